@@ -1,0 +1,1 @@
+"""What a schedule is: changes, trains and a region's event graph. No I/O and no solver."""

@@ -1,0 +1,1 @@
+"""Train lines in, order out."""
