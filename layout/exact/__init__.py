@@ -1,0 +1,1 @@
+"""Orders with the fewest turns, and proofs that no order has fewer."""

@@ -1,0 +1,79 @@
+"""An incremental SAT solver that can be held to a deadline."""
+
+from collections.abc import Callable, Iterator, Sequence
+from math import inf
+
+from pysat.card import ITotalizer
+from pysat.solvers import Minisat22
+
+from layout.clock import Deadline, OutOfTime
+
+_SLICE = 50_000
+"""Propagations between looks at the clock. Counted in work, so the search is reproducible."""
+
+
+class Sat:
+    """MiniSat, drawing new variables from `numbers`."""
+
+    def __init__(self, numbers: Iterator[int]) -> None:
+        self._solver = Minisat22()
+        self.numbers = numbers
+        self.add: Callable[[Sequence[int]], None] = self._solver.add_clause
+        self.patience: float = inf
+        """Slices that may still end undecided before `solve` gives up."""
+
+    def attempt(self, assumptions: list[int], propagations: int) -> bool | None:
+        self._solver.prop_budget(propagations)
+        verdict: bool | None = self._solver.solve_limited(assumptions)
+        return verdict
+
+    def solve(self, assumptions: list[int], deadline: Deadline) -> bool:
+        while self.patience > 0:
+            deadline.check()
+            verdict = self.attempt(assumptions, _SLICE + 20 * self._solver.nof_vars())
+            if verdict is not None:
+                return verdict
+            self.patience -= 1
+        raise OutOfTime
+
+    def core(self) -> list[int]:
+        """After False: assumptions that cannot all hold."""
+        return self._solver.get_core() or []
+
+    def true(self) -> set[int]:
+        """After True: the true literals."""
+        return set(self._solver.get_model())
+
+    def declare(self) -> None:
+        """Have solutions give a value to every variable so far, also those in no clause."""
+        last = next(self.numbers)
+        self.add((last, -last))
+
+    def size(self) -> int:
+        return int(self._solver.nof_vars())
+
+
+class Counter:
+    """Counts how many of some literals are false, with a totalizer that grows on demand."""
+
+    def __init__(self, sat: Sat, literals: list[int], limit: int) -> None:
+        self._sat = sat
+        self._top = next(sat.numbers)
+        self._tree = ITotalizer([-x for x in literals], ubound=limit, top_id=self._top)
+        self._hand_over(len(self._tree.cnf.clauses))
+
+    def at_most(self, limit: int) -> int:
+        """A literal that allows no more than `limit` false ones, fewer than there are."""
+        if limit >= len(self._tree.rhs):
+            self._top = next(self._sat.numbers)
+            self._tree.increase(ubound=limit, top_id=self._top)
+            self._hand_over(self._tree.nof_new)
+        return -int(self._tree.rhs[limit])
+
+    def _hand_over(self, new: int) -> None:
+        clauses = self._tree.cnf.clauses
+        for clause in clauses[len(clauses) - new :]:
+            self._sat.add(clause)
+        clauses.clear()
+        for _ in range(self._tree.top_id - self._top):
+            next(self._sat.numbers)

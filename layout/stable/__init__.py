@@ -1,0 +1,1 @@
+"""Keeping the reader's mental map: among the orders with the fewest turns, one that moves little."""
