@@ -94,7 +94,8 @@ def components(neighbours: Mapping[str, Iterable[str]]) -> list[list[str]]:
             seen.add(start)
             parts.append(part := [start])
             for location in part:
-                found = [other for other in neighbours[location] if other not in seen]
-                seen.update(found)
-                part += found
+                for other in neighbours[location]:
+                    if other not in seen:
+                        seen.add(other)
+                        part.append(other)
     return parts
