@@ -1,0 +1,1 @@
+"""What every command needs of Kafka: a connection, the topics, a reader and the demo's broker."""
