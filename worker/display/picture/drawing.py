@@ -1,0 +1,241 @@
+"""The printed diagram. The sheet grows with the timetable, so that every name has room.
+
+Everything is placed in points, from the top left corner of the plot.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import groupby, pairwise
+from math import atan2, ceil, degrees, hypot
+
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+
+from domain.changes import Event
+from domain.outputs import Layout, Train
+from worker.display.picture.lettering import printable, text_width
+from worker.display.picture.network import Network, line_colours
+from worker.display.picture.timeline import Timeline
+
+Point = tuple[float, float]
+
+_INK, _MUTED, _RULE, _BAND = "#1b2330", "#5d6878", "#d5dae2", "#f2f4f8"
+_MARGIN, _HEAD, _FOOT = 28, 84, 62
+_MAX_PLOT = 13_800  # PDF viewers stop at 200 inches
+_MIN_PITCH = 5.5
+_LABEL_SIZE = 5.5
+_MAX_LABELLED_TRAINS = 2500
+_MAX_LEGEND = 40
+
+
+def draw(layout: Layout, trains: Sequence[Train]) -> Figure:
+    """The whole sheet: heading, axes, trains and legend."""
+    sheet = _Sheet(layout, trains)
+    sheet.heading(layout)
+    sheet.locations()
+    sheet.times()
+    sheet.courses()
+    if len(trains) <= _MAX_LABELLED_TRAINS:
+        sheet.train_labels()
+    return sheet.figure
+
+
+class _Sheet:
+    def __init__(self, layout: Layout, trains: Sequence[Train]) -> None:
+        self.trains = trains
+        self.network = network = Network(layout, trains)
+        self.timeline = Timeline.covering(
+            time for t in trains for e in t.events for time in (e.time, e.planned) if time
+        )
+        self.colours = line_colours(map(network.line_of, trains))
+        rows = max(1, len(network.order))
+        self.height = min(_MAX_PLOT, max(9.0 * rows, min(440.0, 40.0 * rows)))
+        self.pitch = self.height / rows
+        self.name_size = min(8.0, max(self.pitch, _MIN_PITCH) * 0.78)
+        hours = (self.timeline.end - self.timeline.start) / 3600
+        self.width = min(_MAX_PLOT / 2, max(720.0, 240 * hours, 0.6 * self.height))
+        self.names = [printable(name) for name in network.names]
+        longest = sorted(self.names, key=len)[-40:]
+        gutter = 14 + max((text_width(n, self.name_size, "bold") for n in longest), default=0)
+        self.left = -gutter
+        self.two_sided = self.width > 1100
+        right = self.width + (gutter if self.two_sided else 0) + _MARGIN
+        self.legend = self._legend_places()
+        bottom = self.height + _FOOT + max((y for _, (_, y) in self.legend), default=0)
+        size = ((right + gutter + _MARGIN) / 72, (bottom + _HEAD) / 72)
+        self.figure = Figure(figsize=size, facecolor="white")
+        self.axes = self.figure.add_axes((0, 0, 1, 1))
+        self.axes.set(xlim=(-gutter - _MARGIN, right), ylim=(bottom, -_HEAD))
+        self.axes.set_axis_off()
+
+    def x(self, second: float) -> float:
+        start, end = self.timeline.start, self.timeline.end
+        return (second - start) / (end - start) * self.width
+
+    def y(self, row: float) -> float:
+        return (row + 0.5) * self.pitch
+
+    def text(self, at: Point, text: str, size: float, colour: str, **style: object) -> None:
+        self.axes.text(*at, text, size=size, color=colour, va="center").set(**style)
+
+    def strokes(self, lines: Sequence[Sequence[Point]], colour: str, **style: object) -> None:
+        collection = LineCollection(lines, colors=colour, joinstyle="round")
+        collection.set(**style)
+        self.axes.add_collection(collection, autolim=False)
+
+    def heading(self, layout: Layout) -> None:
+        proof = "proved fewest" if layout.optimal else f"at least {layout.lower_bound:,} needed"
+        facts = [
+            _count(len(self.trains), "train"),
+            _count(len(layout.levels), "location"),
+            f"{_count(layout.turns, 'turn')} ({proof})",
+            f"layout version {layout.version}",
+        ]
+        if self.trains:
+            zones = dict.fromkeys(map(str, (self.timeline.before, self.timeline.after)))
+            facts.append("times in " + ", then ".join(zones))
+        self.text((self.left, -58), printable(layout.region), 15, _INK, weight="bold")
+        self.text((self.left, -40), "  ·  ".join(facts), 8, _MUTED)
+        for line, (x, y) in self.legend:
+            y += self.height + 38
+            self.strokes([[(x, y), (x + 14, y)]], self.colours[line], linewidth=2)
+            self.text((x + 19, y), printable(line), 7.5, _INK)
+
+    def locations(self) -> None:
+        branches = self.network.branches()
+        bands = [(self.y(first - 0.5), self.y(last + 0.5)) for first, last in branches[1::2]]
+        corners = [[(0, a), (self.width, a), (self.width, b), (0, b)] for a, b in bands]
+        self.axes.add_collection(PolyCollection(corners, facecolors=_BAND, zorder=0), autolim=False)
+        tracks = [[(-5.0, self.y(first)), (-5.0, self.y(last))] for first, last in branches]
+        self.strokes(tracks, _MUTED, linewidth=2, capstyle="round")
+        rules = []
+        for row in self._named_rows():
+            y, major = self.y(row), row in self.network.ends
+            rules.append([(0.0, y), (self.width, y)])
+            name, colour = self.names[row], _INK if major else _MUTED
+            weight = "bold" if major else "normal"
+            self.text((-11, y), name, self.name_size, colour, ha="right", weight=weight)
+            if self.two_sided:
+                self.text((self.width + 6, y), name, self.name_size, colour, weight=weight)
+        self.strokes(rules, _RULE, linewidth=0.3, zorder=1)
+
+    def times(self) -> None:
+        if not self.trains:
+            return
+        fine = [self.x(tick.timestamp()) for tick in self.timeline.ticks(self.width / 18)]
+        self.strokes([[(x, 0), (x, self.height)] for x in fine], _RULE, linewidth=0.3, zorder=1)
+        day = None
+        for tick in self.timeline.ticks(self.width / 60):
+            x, midnight = self.x(tick.timestamp()), (tick.hour, tick.minute) == (0, 0)
+            colour, width = (_INK, 0.7) if midnight else (_MUTED, 0.15 if tick.minute else 0.35)
+            self.strokes([[(x, -3), (x, self.height + 3)]], colour, linewidth=width, zorder=1)
+            weight = "normal" if tick.minute else "bold"
+            for y in (-10, self.height + 11):
+                self.text((x, y), f"{tick:%H:%M}", 8, _INK, ha="center", weight=weight)
+            if tick.date() != day:
+                day = tick.date()
+                self.text((x, -21), day.isoformat(), 7, _MUTED, ha="center")
+
+    def courses(self) -> None:
+        """Trains in their line's colour: faint where they jump, dashed as planned."""
+        runs: defaultdict[tuple[str, bool], list[list[Point]]] = defaultdict(list)
+        plans: defaultdict[str, list[list[Point]]] = defaultdict(list)
+        for train in self.trains:
+            colour = self.colours[self.network.line_of(train)]
+            for jump, points in self._runs(train):
+                runs[colour, jump].append(points)
+            if any(event.planned for event in train.events):
+                plans[colour].append([self._point(e, planned=True) for e in self._events(train)])
+        for colour, lines in plans.items():
+            self.strokes(lines, colour, linewidth=0.5, linestyle=(0, (4, 3)), zorder=2)
+        for (colour, jump), lines in runs.items():
+            if jump:
+                self.strokes(lines, colour, linewidth=0.45, alpha=0.4, zorder=2)
+            else:
+                self.strokes(lines, colour, linewidth=0.9, capstyle="round", zorder=3)
+
+    def train_labels(self) -> None:
+        """Each train's label along its longest stretch that has room and no other label."""
+        taken: set[tuple[int, int]] = set()
+        for train in self.trains:
+            label = printable(train.label or train.train)
+            length = len(label) * _LABEL_SIZE * 0.62
+            hops = [hop for jump, run in self._runs(train) if not jump for hop in _straights(run)]
+            for (x0, y0), (x1, y1) in sorted(hops, key=lambda hop: -_length(*hop))[:4]:
+                span = _length((x0, y0), (x1, y1))
+                if span < 0.8 * length:
+                    break
+                dx, dy = (x1 - x0) / span, (y1 - y0) / span
+                x, y = (x0 + x1) / 2 + 4.5 * dy, (y0 + y1) / 2 - 4.5 * dx
+                reach = ceil(length / 6)
+                along = [(x + 3 * n * dx, y + 3 * n * dy) for n in range(-reach, reach + 1)]
+                cells = {(int(a // 6), int(b // 6)) for a, b in along}
+                if taken.isdisjoint(cells):
+                    taken |= {(a + i, b + j) for a, b in cells for i, j in _AROUND}
+                    colour = self.colours[self.network.line_of(train)]
+                    style = {"rotation": -degrees(atan2(dy, dx)), "rotation_mode": "anchor"}
+                    self.text((x, y), label, _LABEL_SIZE, colour, ha="center", zorder=4, **style)
+                    break
+
+    def _events(self, train: Train) -> list[Event]:
+        return [event for event in train.events if event.location in self.network.row]
+
+    def _point(self, event: Event, *, planned: bool = False) -> Point:
+        time = event.planned if planned and event.planned else event.time
+        return self.x(time.timestamp()), self.y(self.network.row[event.location])
+
+    def _runs(self, train: Train) -> list[tuple[bool, list[Point]]]:
+        """A train's course, cut where it starts or stops jumping."""
+        row, runs = self.network.row, []
+        for jump, group in groupby(
+            pairwise(self._events(train)),
+            lambda hop: self.network.is_jump(row[hop[0].location], row[hop[1].location]),
+        ):
+            hops = list(group)
+            runs.append((jump, [self._point(hops[0][0]), *(self._point(to) for _, to in hops)]))
+        return runs
+
+    def _named_rows(self) -> list[int]:
+        """Every row, or on a sheet too full for that, those where most trains start or end."""
+        apart = ceil(_MIN_PITCH / self.pitch)
+        named: set[int] = set()
+        for row in sorted(range(len(self.names)), key=lambda row: -self.network.ends[row]):
+            if named.isdisjoint(range(row - apart + 1, row + apart)):
+                named.add(row)
+        return sorted(named)
+
+    def _legend_places(self) -> list[tuple[str, Point]]:
+        places: list[tuple[str, Point]] = []
+        x = y = 0.0
+        for line in self.colours if len(self.colours) <= _MAX_LEGEND else ():
+            width = 34 + text_width(printable(line), 7.5)
+            if x + width > self.width:
+                x, y = 0, y + 13
+            places.append((line, (x, y)))
+            x += width
+        return places
+
+
+_AROUND = [(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1)]
+
+
+def _straights(points: list[Point]) -> list[tuple[Point, Point]]:
+    """The stretches of a course that stray less than two points from a straight line."""
+    first, last = points[0], points[-1]
+    span = _length(first, last)
+    if len(points) == 2 or not span:
+        return [(first, last)]
+    dx, dy = (last[0] - first[0]) / span, (last[1] - first[1]) / span
+    strays = [abs((x - first[0]) * dy - (y - first[1]) * dx) for x, y in points]
+    if max(strays) < 2:
+        return [(first, last)]
+    cut = min(max(strays.index(max(strays)), len(points) // 8, 1), len(points) * 7 // 8 - 1)
+    return _straights(points[: cut + 1]) + _straights(points[cut:])
+
+
+def _length(a: Point, b: Point) -> float:
+    return hypot(b[0] - a[0], b[1] - a[1])
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
