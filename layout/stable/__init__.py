@@ -1,1 +1,1 @@
-"""Keeping the reader's mental map: among the orders with the fewest turns, one that moves little."""
+"""Keeping the reader's mental map: of the orders with the fewest turns, one that moves little."""

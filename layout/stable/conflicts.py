@@ -59,7 +59,7 @@ class Conflicts:
         return {self._name[level] for level in _members(found)}
 
     def reasons(self) -> Iterator[list[Arc]]:
-        """One path for each move. Directions that keep k of these paths move k locations or more."""
+        """One path for each move. Directions that keep k of them move k locations or more."""
         for end, start in self._partner.items():
             here, path = self._name[start], []
             while here != self._name[end]:

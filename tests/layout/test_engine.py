@@ -1,0 +1,69 @@
+import random
+from collections import Counter
+
+import pytest
+
+import layout
+from tests.layout import cases
+
+
+@pytest.mark.parametrize("size", [8, 70])
+def test_an_engine_that_follows_changes_agrees_with_solving_from_nothing(size):
+    skipped = 0
+    for seed in range(40 if size < 10 else 10):
+        rng = random.Random(seed)
+        near = cases.network(rng, size)
+        lines = [cases.walk(rng, near, 12) for _ in range(size // 2)]
+        engine, order, pins = layout.Engine(), None, []
+        for step in range(40):
+            for _ in range(rng.choice((1, 1, 1, 4))):
+                if lines and rng.random() < 0.5:
+                    lines.pop(rng.randrange(len(lines)))
+                else:
+                    lines.append(rng.choice([cases.walk(rng, near, 12), *lines[:1]]))
+            if rng.random() < 0.05:
+                pins = [rng.sample(sorted(near), rng.choice((0, 3)))]
+            given = Counter(map(tuple, lines)) if step % 2 else lines
+            limit = 0 if rng.random() < 0.05 else None
+            result = engine.solve(given, previous=order, pins=pins, time_limit=limit)
+            fewest = layout.solve(lines, pins=pins, polish=False, reductions=()).turns
+            assert sorted(result.order) == cases.locations(lines)
+            assert cases.obeys(result.order, pins)
+            assert result.turns == cases.count_turns(lines, result.order)
+            assert result.lower_bound <= fewest <= result.turns
+            assert result.optimal or limit == 0
+            assert len(result.moved) == cases.count_moves(order or [], result.order)
+            skipped += result.stats.solver_skipped
+            order = result.order if rng.random() < 0.95 else result.order[::-1]
+    assert skipped > 50
+
+
+def test_a_train_that_runs_straight_needs_no_search():
+    lines = ["AHB", "BHC", "CHA"]
+    engine = layout.Engine()
+    first = engine.solve(lines)
+    straight = next(line for line in lines if not cases.count_turns([line], first.order))
+    second = engine.solve([*lines, straight], previous=first.order)
+    assert (second.order, second.turns, second.optimal) == (first.order, 1, True)
+    assert second.stats.solver_skipped
+
+
+def test_what_is_kept_stays_bounded_under_endless_change():
+    rng = random.Random(0)
+    near = cases.network(rng, 30)
+    lines = [cases.walk(rng, near) for _ in range(40)]
+    engine, order, sizes = layout.Engine(), None, []
+    for step in range(900):
+        lines[step % 40] = cases.walk(rng, near)
+        order = engine.solve(lines, previous=order).order
+        sizes.append(engine._search.sat.size() if engine._search else 0)
+    assert 0 < max(sizes) < 6000
+
+
+def test_an_engine_survives_a_refusal():
+    lines = cases.maxcut_star(14) + [["hub", f"w{i}"] for i in range(300)]
+    engine = layout.Engine()
+    first = engine.solve(lines)
+    with pytest.raises(layout.TooLarge):
+        engine.solve(lines[5:], method="ilp")
+    assert engine.solve(lines[3:], previous=first.order).turns == layout.solve(lines[3:]).turns
