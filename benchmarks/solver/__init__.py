@@ -1,0 +1,1 @@
+"""The solver beside the paper's pipeline: `python -m benchmarks.solver`."""
