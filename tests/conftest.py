@@ -1,4 +1,4 @@
-"""Fixtures that all tests share: a broker, fresh topic names and the real timetables."""
+"""Fixtures that all tests share: a broker, fresh topic names, the wheel, real timetables."""
 
 import os
 import uuid
@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.deploy.install import build_wheel
 from tests.kafka import brokers
 from worker.kafka.connection import Connection
 from worker.kafka.topics import Topics
@@ -14,8 +15,7 @@ from worker.kafka.topics import Topics
 ROOT = Path(__file__).parents[1]
 
 
-def pytest_configure(config):
-    config.addinivalue_line("markers", "apache_kafka: skipped where Apache Kafka cannot run")
+def pytest_configure():
     try:
         brokers.uses_apache()
     except ValueError as error:
@@ -59,3 +59,9 @@ def data_dir():
     if not folder.is_dir():
         pytest.skip("no real timetables here; set STRINGLINE_DATA to their folder")
     return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def wheel(tmp_path_factory):
+    """The wheel built from the checkout as it is now."""
+    return build_wheel(str(ROOT), tmp_path_factory.mktemp("wheel"))
