@@ -1,0 +1,210 @@
+import gzip
+import random
+from datetime import date
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from tests.worker.feeds.made_up import MONDAY, Notes, runs
+from worker import feeds
+
+HEADER = "train,location,time\n"
+CLEAN = HEADER + "1,Liège,08:00\n1,Köln,09:10\n2,Köln,13:00\n2,Aachen,13:35\n"
+EXPECTED = {"1": "Liège 08:00, Köln 09:10", "2": "Köln 13:00, Aachen 13:35"}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, *arguments, **selection):
+        path = tmp_path / "plan.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return runs(path, *arguments, **selection)
+
+    return read
+
+
+def one_train(*times):
+    return HEADER + "".join(f'1,{chr(65 + n)},"{time}"\n' for n, time in enumerate(times))
+
+
+SAVED_AS = {
+    "clean": CLEAN,
+    "gzip": gzip.compress(CLEAN.encode()),
+    **{
+        name: CLEAN.encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")
+    },
+    "semicolons": CLEAN.replace(",", ";"),
+    "tabs": CLEAN.replace(",", "\t"),
+    "spaces": CLEAN.replace(",", " , "),
+    "quotes": "".join('"' + line.replace(",", '", "') + '"\n' for line in CLEAN.splitlines()),
+    "crlf": CLEAN.replace("\n", "\r\n"),
+    "cr": CLEAN.replace("\n", "\r"),
+    "header words": CLEAN.replace(HEADER, "Train No.,STATION ,Time (local)\n"),
+    "extra column": "".join(f"x,{line},y\n" for line in CLEAN.splitlines()),
+    "trailing separators": CLEAN.replace("0\n", "0,,\n"),
+    "empty rows": CLEAN.replace("\n", "\n\n,,\n  \n"),
+    "title": 'Winter "plan, by train\nsep=;\n,,\n# exported today\n' + CLEAN,
+    "two files joined": CLEAN.replace("2,Köln", "\ufeff" + HEADER + "2,Köln"),
+    "reversed rows": HEADER + "".join(reversed(CLEAN.splitlines(keepends=True)[1:])),
+    "decomposed accent": CLEAN.replace("Köln", "Ko\u0308ln", 1),
+}
+
+
+@pytest.mark.parametrize("content", SAVED_AS.values(), ids=SAVED_AS)
+def test_saved_forms_read_as_the_clean_file(read, content):
+    assert read(content) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1250", ["Košice", "Trenčín", "Žilina"]),
+        ("cp1250", ["Łódź", "Gdańsk"]),
+        ("cp1252", ["Århus", "Malmö", "Nørreport"]),
+        ("cp1254", ["Eskişehir", "Elazığ"]),  # noqa: RUF001
+    ],
+)
+def test_code_page_is_told_by_the_names_and_reported(read, encoding, names):
+    notes = Notes()
+    content = HEADER + "".join(f"1,{name},08:00\n" for name in names)
+    assert read(content.encode(encoding), report=notes)["1"] == " 08:00, ".join(names) + " 08:00"
+    assert encoding in notes.text
+
+
+def test_unclear_encoding_is_asked_for(read):
+    content = (HEADER + "1,Тверь,08:00\n").encode("cp1251")
+    with pytest.raises(feeds.FeedError, match=r"plan.csv, line 2: .*--encoding"):
+        read(content)
+    assert read(content, encoding="cp1251") == {"1": "Тверь 08:00"}
+
+
+def test_stray_byte_in_utf8_is_not_read_as_a_code_page(read):
+    with pytest.raises(feeds.FeedError, match="line 6: byte 0xeb"):
+        read(CLEAN.encode() + b"2,Zo\xeb,14:00\n")
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        ("8:05", "20:00"),
+        ("08:05:00.000", "20:00:00,0"),
+        ("8.05", "20.00"),
+        ("8h05", "20h"),
+        ("0805", "2000"),
+        ("805", "2000"),
+        ("080500", "200000"),
+        ("8:05 AM", "8 p.m."),
+        ("8:05:00\u202fam", "8:00PM"),
+        ("08:05 Uhr", "20:00 h"),
+        ("0.336805556", "0,833333333"),
+        ("45355.33680556", "45355.83333333"),
+        ("1709539500", "1709582400000"),
+        ("1899-12-30 08:05", "1899-12-30 20:00"),
+        ("2024-03-04 08:05", "2024/03/04 20:00:00"),
+        ("2024-03-04T08:05:00Z", "2024-03-04T21:00:00+0100"),
+        ("04.03.2024 08:05", "4.3.24 20:00"),
+        ("4 Mar 2024 08:05", "Mon, March 4, 2024 8:00 PM"),
+    ],
+)
+def test_time_spellings(read, times):
+    found = read(one_train(*times), "%m-%d %H:%M:%S", day=MONDAY)
+    assert found == {"1": "A 03-04 08:05:00, B 03-04 20:00:00"}
+
+
+def test_twelve_oclock(read):
+    assert read(one_train("12:05 AM", "9:00 AM", "12:05 PM")) == {"1": "A 00:05, B 09:00, C 12:05"}
+
+
+def test_day_and_month_are_settled_by_the_file_or_the_option(read):
+    unclear = one_train("03/04/2024 08:00", "03/04/2024 09:00")
+    with pytest.raises(feeds.FeedError, match=r"line 2: .*--date-order"):
+        read(unclear)
+    assert read(unclear, "%b", date_order="mdy") == {"1": "A Mar, B Mar"}
+    assert read(unclear + "2,A,13/04/2024 08:00\n", "%b")["1"] == "A Apr, B Apr"
+
+
+@pytest.mark.parametrize("after", ["00:10", "24:10", "00:10+1", "0:10 (+1)", "1 day, 0:10:00"])
+@pytest.mark.parametrize("seed", range(4))
+def test_midnight_in_any_row_order(read, after, seed):
+    rows = ["1,A,23:30\n", "1,B,23:50\n", f'1,C,"{after}"\n', "2,A,00:20\n", "2,B,00:40\n"]
+    random.Random(seed).shuffle(rows)
+    assert read(HEADER + "".join(rows), "%d %H:%M", day=MONDAY) == {
+        "1": "A 04 23:30, B 04 23:50, C 05 00:10",
+        "2": "A 04 00:20, B 04 00:40",
+    }
+
+
+def test_a_train_of_two_nights_keeps_its_given_order(read):
+    found = read(one_train("20:00", "06:00", "15:00", "01:00"), "%d", day=MONDAY)
+    assert found == {"1": "A 04, B 05, C 05, D 06"}
+
+
+def test_unclear_midnight_is_refused_unless_rows_are_numbered(read):
+    with pytest.raises(feeds.FeedError, match="line 2: train '1' may start at 08:00:00, or at 19"):
+        read(one_train("19:00", "08:00"))
+    numbered = "train,location,time,sequence\n1,B,08:00,2\n1,A,19:00,1\n"
+    assert read(numbered, "%d %H", day=MONDAY) == {"1": "A 04 19, B 05 08"}
+
+
+def test_equal_times_keep_their_order(read):
+    assert read(HEADER + "1,Z,08:00\n1,A,08:00\n1,M,07:00\n") == {"1": "M 07:00, Z 08:00, A 08:00"}
+
+
+def test_arrival_and_departure_columns(read):
+    content = "train;location;arrival;departure\n1;C;00:20;-\n1;A;;23:40\n1;B;23:58;00:02\n"
+    assert read(content) == {"1": "A 23:40, B 23:58, B 00:02, C 00:20"}
+
+
+def test_date_column_separates_days_but_not_a_night(read):
+    content = "train,location,date,time\n" + "".join(
+        f"1,A,2024-03-0{day},23:50\n1,B,2024-03-0{day + later},00:10\n"
+        for day, later in ((1, 0), (4, 1))
+    )
+    assert read(content, "%d") == {"1@2024-03-01": "A 01, B 02", "1@2024-03-04": "A 04, B 05"}
+
+
+def test_local_times_take_the_zone_and_refuse_the_repeated_hour(read):
+    zone = ZoneInfo("Europe/Brussels")
+    assert read(one_train("08:00"), "%H%z", zone=zone, day=date(2024, 7, 1)) == {"1": "A 08+0200"}
+    with pytest.raises(feeds.FeedError, match="twice or never"):
+        read(one_train("2024-10-27 02:30"), zone=zone)
+
+
+def test_hours_choose_whole_trains(read):
+    assert read(CLEAN, start=9 * 3600, end=13 * 3600) == {"1": EXPECTED["1"]}
+    with pytest.raises(feeds.FeedError, match=r"trains run from .* 08:00 to .* 13:35"):
+        read(CLEAN, start=20 * 3600)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "is empty"),
+        (HEADER, "no rows"),
+        ("train,place,time\n1,A,08:00\n", "line 1: no column for location among 'train', 'place'"),
+        ("train,location,time,Time\n1,A,8:00,9:00\n", "line 1: 'time', 'Time' could each be"),
+        (CLEAN + "3,A,soon\n", "line 6: 'soon' is not a time"),
+        (CLEAN + "3,A,08:61\n", "line 6: '08:61' is not a time"),
+        (CLEAN + "3,A,17\n", "line 6: '17' is not a time"),
+        (CLEAN + "3,A,\n", "line 6: the time is missing"),
+        (CLEAN + ",A,08:00\n", "line 6: the train is missing"),
+        (CLEAN + "3,Frankfurt, Main,08:00\n", "line 6: 4 cells where the header has 3"),
+        (CLEAN + '3,"A,08:00\n3,B,08:10\n3,C",08:20\n', "line 6: a quote is never closed"),
+        (CLEAN + "3,A,2024-03-04 08:00\n", "line 6: only one .* has a date"),
+        (one_train("2024-03-04 08:00Z", "2024-03-04 09:00"), "line 3: only one .* has an offset"),
+        (one_train("2024-02-30 08:00"), "line 2: .* not a date"),
+        ("train,location,arr,dep\n1,A,08:10,08:00\n", "line 2: departure '08:00' is before"),
+        ("train,location,arr,dep\n1,A,8:00,8:30\n1,B,8:20,\n", "line 3: .* reaches 'B' before"),
+        (gzip.compress(CLEAN.encode())[:-12], "damaged gzip"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "is not a CSV"),
+    ],
+)
+def test_bad_files_get_their_line_and_cause(read, content, message):
+    with pytest.raises(feeds.FeedError, match="plan.csv.*" + message):
+        read(content)
+
+
+def test_gzip_past_the_limit_is_refused(read):
+    with pytest.raises(feeds.FeedError, match="limit of 1 MB"):
+        read(gzip.compress(b"\n" * 3_000_000), max_unpacked=1_000_000)

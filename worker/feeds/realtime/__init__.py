@@ -1,0 +1,1 @@
+"""GTFS-Realtime trip updates: fetch a snapshot, match it to the timetable, and predict trains."""

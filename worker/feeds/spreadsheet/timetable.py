@@ -1,0 +1,231 @@
+"""Rows to trains."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from itertools import pairwise
+from typing import NamedTuple
+
+from domain.changes import Event, SetTrain
+from worker.feeds.clock import DAY, HOUR, Memo, day_of, day_start, moments
+from worker.feeds.errors import FeedError, listed, quoted
+from worker.feeds.report import Report
+from worker.feeds.selection import Selection
+from worker.feeds.sources import Timetable, by_departure, departs, ends, running
+from worker.feeds.spreadsheet.midnight import in_given_order, is_plain, unroll
+from worker.feeds.spreadsheet.table import Row, read_rows
+from worker.feeds.spreadsheet.times import Spelling, Stamp
+
+_LONG_OVER = timedelta(days=2)
+_LONGEST_STEP = 12 * HOUR
+_LONGEST_NIGHT_HOP = 8 * HOUR
+
+
+class _Call(NamedTuple):
+    """A row's arrival and departure: times of day at first, and instants once placed on a day."""
+
+    arrival: float
+    departure: float
+    row: Row
+
+
+@dataclass(frozen=True)
+class _Run:
+    day: date
+    calls: list[_Call]
+
+
+def read_timetable(text: str, file: str, selection: Selection, report: Report) -> Timetable:
+    """Read a CSV. Times with no date fall on the selected day, or else today."""
+    rows = list(read_rows(text, file))
+    if not rows:
+        raise FeedError(f"{file} has a header but no rows")
+    today = datetime.now(selection.zone or UTC).date()
+    day = selection.day or (today - _LONG_OVER if selection.past else today)
+    sheet = _Sheet(rows, file, selection, day)
+    trains = by_departure(sheet.trains(selection.region or selection.unnamed))
+    _note_lookalikes(rows, file, report)
+    if sheet.has_dates and not selection.day:
+        day = day_of(departs(trains[0]), sheet.zone)
+    if not selection.has_hours and not (sheet.has_dates and selection.day):
+        return Timetable(trains, day, sheet.zone)
+
+    start, end = selection.hours(day, sheet.zone)
+    if sheet.has_dates and selection.day and selection.end is None:
+        end = day_start(day + timedelta(1), sheet.zone)
+    if not (chosen := running(trains, start, end)):
+        first, last = trains[0].events[0].time, max(trains, key=ends).events[-1].time
+        raise FeedError(
+            f"no train of {file} runs in the chosen hours of {day}; "
+            f"its trains run from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"
+        )
+    return Timetable(chosen, day, sheet.zone, start, end)
+
+
+class _Sheet:
+    """A file's rows, with what only the whole file can tell about them."""
+
+    def __init__(self, rows: list[Row], file: str, selection: Selection, day: date) -> None:
+        self._rows, self._file, self._day = rows, file, day
+        cells = {cell for row in rows for cell in (row.time, row.arrival, row.departure)}
+        spelling = Spelling(cells, {row.date for row in rows}, selection.date_order)
+        self._stamps, self._dates = Memo(spelling.time), Memo(spelling.day)
+        self._times = [self._read(row) for row in rows]
+        first = self._times[0][0]
+        self._refuse_mixed(first)
+        self._dated_cells = first.day is not None
+        self._counts_on = any(arrival.seconds > DAY for arrival, _ in self._times)
+        self.has_dates = self._dated_cells or any(row.date for row in rows)
+        self.zone: tzinfo = selection.zone or first.zone or UTC
+
+    def trains(self, region: str) -> Iterator[SetTrain]:
+        names, when = _names(self._rows), moments(self.zone)
+        for train, runs in self._runs().items():
+            for run in runs:
+                events = []
+                for arrival, departure, row in run.calls:
+                    name = names.get(row.location)
+                    events.append(Event(row.location, when[arrival], name))
+                    if departure != arrival:
+                        events.append(Event(row.location, when[departure], name))
+                rows = [call.row for call in run.calls]
+                yield SetTrain(
+                    region=region,
+                    train=train if len(runs) == 1 else f"{train}@{run.day}",
+                    events=tuple(events),
+                    label=next((row.label for row in rows if row.label), None),
+                    line=next((row.line for row in rows if row.line), None),
+                )
+
+    def _fail(self, row: Row, cause: object) -> FeedError:
+        return FeedError.at(self._file, row.number, cause)
+
+    def _read(self, row: Row) -> tuple[Stamp, Stamp]:
+        try:
+            arrival = self._stamps[row.time or row.arrival]
+            departure = self._stamps[row.departure] or arrival
+        except ValueError as error:
+            raise self._fail(row, error) from None
+        if not (row.train and row.location and departure):
+            missing = "train" if not row.train else "location" if not row.location else "time"
+            raise self._fail(row, f"the {missing} is missing; fill it in or remove the row")
+        return arrival or departure, departure
+
+    def _refuse_mixed(self, first: Stamp) -> None:
+        for row, stamps in zip(self._rows, self._times, strict=True):
+            for stamp in stamps:
+                dates_differ = (stamp.day is None) != (first.day is None)
+                if dates_differ or (stamp.zone is None) != (first.zone is None):
+                    what = "a date" if dates_differ else "an offset"
+                    raise self._fail(
+                        row,
+                        f"only one of this time and that of line {self._rows[0].number} has "
+                        f"{what}; give {what} to all times or to none",
+                    )
+
+    def _runs(self) -> dict[str, list[_Run]]:
+        groups: dict[tuple[str, date], list[int]] = defaultdict(list)
+        for index, row in enumerate(self._rows):
+            groups[row.train, self._day_of(row)].append(index)
+        times = ([self._times[index][0].seconds for index in it] for it in groups.values())
+        in_order = all(it == sorted(it) for it in times if is_plain(it))
+        runs: dict[str, list[_Run]] = defaultdict(list)
+        for (train, day), indices in sorted(groups.items()):
+            calls, earlier = self._place(indices, day, in_order), runs[train]
+            gap = calls[0].arrival - earlier[-1].calls[-1].departure if earlier else -1
+            if 0 <= gap < _LONGEST_NIGHT_HOP:
+                earlier[-1].calls.extend(calls)
+            else:
+                earlier.append(_Run(day, calls))
+        return runs
+
+    def _day_of(self, row: Row) -> date:
+        if not self.has_dates or (self._dated_cells and not row.date):
+            return self._day
+        try:
+            return self._dates[row.date]
+        except ValueError as error:
+            raise self._fail(row, error) from None
+
+    def _place(self, indices: list[int], day: date, in_order: bool) -> list[_Call]:
+        """One train's rows of one day, as instants in running order."""
+        numbers = [self._rows[index].sequence for index in indices]
+        numbered = all(map(str.isdecimal, numbers)) and len(set(numbers)) == len(numbers)
+        if numbered:
+            indices = sorted(indices, key=lambda index: float(self._rows[index].sequence))
+        if self._dated_cells:
+            calls = [self._dated_call(index) for index in indices]
+        else:
+            calls = self._undated_calls(indices, day, numbered, in_order)
+        if not numbered:
+            calls.sort(key=lambda call: call.arrival)
+            if any(a.departure > b.arrival for a, b in pairwise(calls)):
+                calls.sort(key=lambda call: (call.arrival, call.departure))
+        self._check_order(calls)
+        return calls
+
+    def _dated_call(self, index: int) -> _Call:
+        row, (arrival, departure) = self._rows[index], self._times[index]
+        return _Call(self._instant(arrival, row), self._instant(departure, row), row)
+
+    def _instant(self, stamp: Stamp, row: Row) -> float:
+        when = datetime.combine(stamp.day or self._day, time(), stamp.zone or self.zone)
+        when += timedelta(seconds=stamp.seconds)
+        if when.utcoffset() != when.replace(fold=1).utcoffset():
+            raise self._fail(
+                row,
+                f"the clocks of {self.zone} show {when:%Y-%m-%d %H:%M} twice or never; "
+                "write the times with their offsets",
+            )
+        return when.timestamp()
+
+    def _undated_calls(
+        self, indices: list[int], day: date, numbered: bool, in_order: bool
+    ) -> list[_Call]:
+        rows = [self._rows[index] for index in indices]
+        stamps = [self._times[index] for index in indices]
+        times = [arrival.seconds for arrival, _ in stamps]
+        if not numbered:
+            try:
+                times = unroll(times, counts_on=self._counts_on, in_order=in_order)
+            except ValueError as error:
+                raise self._fail(rows[0], f"train {quoted(rows[0].train)} {error}") from None
+        elif all(b >= a or a - b > _LONGEST_NIGHT_HOP for a, b in pairwise(times)):
+            times = in_given_order(times)
+        start, calls = day_start(day, self.zone), []
+        for seconds, (arrival, departure), row in zip(times, stamps, rows, strict=True):
+            dwell = departure.seconds - arrival.seconds
+            if dwell < -_LONGEST_STEP:
+                dwell += DAY
+            instant = seconds + (day_start(day, arrival.zone) if arrival.zone else start)
+            calls.append(_Call(instant, instant + dwell, row))
+        return calls
+
+    def _check_order(self, calls: list[_Call]) -> None:
+        for arrival, departure, row in calls:
+            if departure < arrival:
+                cause = f"departure {quoted(row.departure)} is before arrival {quoted(row.arrival)}"
+                raise self._fail(row, cause)
+        for before, call in pairwise(calls):
+            if call.arrival < before.departure:
+                raise self._fail(
+                    call.row,
+                    f"train {quoted(call.row.train)} reaches {quoted(call.row.location)} before "
+                    f"it leaves {quoted(before.row.location)} on line {before.row.number}",
+                )
+
+
+def _names(rows: list[Row]) -> dict[str, str]:
+    """Locations' names. A column that gives one location two names is about something else."""
+    pairs = {(row.location, row.name) for row in rows if row.name}
+    names = dict(pairs)
+    return names if len(names) == len(pairs) else {}
+
+
+def _note_lookalikes(rows: list[Row], file: str, report: Report) -> None:
+    spellings = defaultdict(list)
+    for location in sorted({row.location for row in rows}):
+        spellings[location.casefold()].append(location)
+    if alike := [name for names in spellings.values() if len(names) > 1 for name in names]:
+        report.note(f"{file}: these differ only in case and are kept apart: {listed(alike)}")
