@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar
@@ -83,10 +82,9 @@ def feed_options(command: Callable[..., Result]) -> Callable[..., Result]:
 
     @wraps(command)
     def with_plan(*arguments: Any, **options: Any) -> Result:
-        selection = replace(options.pop("selection"), region_per=options.pop("region_per"))
         snapshots, polling = _realtime(options)
         plan = Plan(
-            selection=selection,
+            selection=options.pop("selection"),
             playback=Playback(
                 **_given(options, speed="speed", window="window", keep="keep", step="step")
             ),
