@@ -9,6 +9,7 @@ import pytest
 
 from tests.deploy.install import build_wheel
 from tests.kafka import brokers
+from tests.kafka.secured import secured_kafka
 from worker.kafka.connection import Connection
 from worker.kafka.topics import Topics
 
@@ -37,6 +38,13 @@ def pytest_terminal_summary(terminalreporter):
 def kafka():
     """The broker that tests share. A test that stops or tunes one starts its own `ApacheKafka`."""
     with brokers.running_broker() as broker:
+        yield broker
+
+
+@pytest.fixture(scope="session")
+def secured(tmp_path_factory):
+    """An Apache Kafka that demands TLS, a client certificate or SASL, depending on the port."""
+    with secured_kafka(tmp_path_factory.mktemp("credentials")) as broker:
         yield broker
 
 

@@ -1,8 +1,7 @@
-"""Where the cluster is, how to authenticate to it, and why that failed if it did."""
+"""Where the cluster is, and how to authenticate to it."""
 
 import asyncio
 import logging
-import ssl
 import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -16,6 +15,7 @@ from aiokafka.conn import create_conn
 from aiokafka.protocol.metadata import MetadataRequest
 
 from worker.kafka.broker import Broker
+from worker.kafka.diagnosis import PATIENCE, Refused, explain
 from worker.kafka.errors import BrokerUnreachable, KafkaSetupError
 from worker.kafka.security import Sasl, Tls
 
@@ -27,7 +27,6 @@ log = logging.getLogger(__name__)
 # At debug level this logger prints every request, the one with the SASL password included.
 logging.getLogger("aiokafka.conn").addFilter(lambda record: record.levelno > logging.DEBUG)
 
-_PROBE_TIMEOUT_MS = 5_000
 _LONGEST_PAUSE = 5.0
 
 
@@ -109,16 +108,18 @@ class Connection:
             try:
                 return await self._metadata(address)
             except (OSError, errors.KafkaError) as error:
-                if refusal := self._refusal(error):
+                try:
+                    cause = await explain(error, *split_address(address), self.tls, self.sasl)
+                except Refused as refusal:
                     raise KafkaSetupError(f"Kafka at {address}: {refusal}.") from None
-                causes.append(f"{address} ({self._silence(error)})")
+                causes.append(f"{address} ({cause})")
         raise BrokerUnreachable(f"{complaint} {', '.join(causes)}.")
 
     async def _metadata(self, address: str) -> Any:
         # aiokafka's clients swallow the cause of a failed bootstrap; a bare connection keeps it.
         link = await create_conn(
             *split_address(address),
-            request_timeout_ms=_PROBE_TIMEOUT_MS,
+            request_timeout_ms=PATIENCE * 1000,
             **self._security_options(),
         )
         try:
@@ -140,37 +141,11 @@ class Connection:
             }
         return options
 
-    def _refusal(self, error: Exception) -> str | None:
-        """The cause in the operator's terms, if it is one that waiting cannot cure."""
-        if isinstance(error, ssl.SSLCertVerificationError):
-            return f"its certificate is not trusted ({error.verify_message}); check --tls-ca"
-        if self.sasl is None:
-            return None
-        if isinstance(error, errors.UnsupportedSaslMechanismError):
-            return f"it does not offer {self.sasl.mechanism}; check --sasl-mechanism"
-        if isinstance(error, errors.IllegalSaslStateError):
-            return "this port does not use SASL; drop the --sasl options or use another port"
-        if isinstance(error, errors.SaslAuthenticationFailed):
-            return f"it refused the user name {self.sasl.username!r} or the password"
-        return None
-
-    def _silence(self, error: Exception) -> str:
-        if isinstance(error, TimeoutError):
-            return f"no answer in {_PROBE_TIMEOUT_MS // 1000} s"
-        if isinstance(error, ConnectionRefusedError):
-            return "connection refused; check --brokers and that the broker runs"
-        if not isinstance(error, errors.KafkaError | ssl.SSLError | ConnectionResetError):
-            return str(error)
-        # A broker hangs up without a word on a client that speaks the wrong protocol.
-        guesses = ["no TLS", "a client certificate (--tls-cert)"] if self.tls else ["TLS (--tls)"]
-        if self.sasl is None:
-            guesses.append("SASL (--sasl-mechanism)")
-        return f"it hung up; the port may expect {' or '.join(guesses)}"
-
 
 def split_address(address: str) -> tuple[str, int]:
     """Split `HOST:PORT`, or raise `ValueError`. The port defaults to Kafka's."""
     parts = urlsplit(f"//{address}")
     if not parts.hostname or parts.netloc != address or "@" in address or parts.port == 0:
         raise ValueError("not HOST:PORT")
+    parts.hostname.encode("idna")  # An empty or overlong label raises, as it would on connecting.
     return parts.hostname, parts.port or 9092

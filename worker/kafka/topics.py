@@ -105,6 +105,8 @@ async def _create(
             log.info("Created topic %s with %d partitions", name, partitions)
         elif code != errors.TopicAlreadyExistsError.errno:
             cause = message or errors.for_code(code).__name__
+            if code == errors.TopicAuthorizationFailedError.errno:
+                cause = "this user may not. If the topic exists, the user may not see it either."
             raise KafkaSetupError(f"Cannot create topic {name}: {cause}")
 
 
