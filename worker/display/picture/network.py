@@ -11,6 +11,7 @@ PALETTE = (
     "#1f6fd0", "#d9342b", "#14934c", "#e07b00", "#8a46cf",
     "#0097a7", "#d6338f", "#8a5a2b", "#849400", "#3d4a78",
 )  # fmt: skip
+_STRONG_COLOURS = 5
 
 
 class Network:
@@ -60,12 +61,14 @@ def line_colours(lines: Iterable[str]) -> dict[str, str]:
     >>> len(set(line_colours(f"S{n}" for n in range(0, 100, 10)).values()))
     10
     """
+    names = sorted(set(lines))
+    size = _STRONG_COLOURS if len(names) <= _STRONG_COLOURS else len(PALETTE)
     colours: dict[str, str] = {}
-    for line in sorted(set(lines)):
+    for line in names:
         index = 0
         for letter in line:
             index = (index * 31 + ord(letter)) % 65521
-        while len(colours) < len(PALETTE) and PALETTE[index % len(PALETTE)] in colours.values():
+        while len(colours) < size and PALETTE[index % size] in colours.values():
             index += 1
-        colours[line] = PALETTE[index % len(PALETTE)]
+        colours[line] = PALETTE[index % size]
     return colours

@@ -69,10 +69,10 @@ export class Scene {
       this.#tweens.glide = glide(rows, animate ? GLIDE_MS : 0);
     }
     view.update(this.network, region.clock, animate, changed);
-    if (region.layout !== this.#flashed && animate && region.moved.size + region.added.size) {
+    if (region.markedVersion !== this.#flashed && animate && region.moved.size + region.added.size) {
       this.#tweens.flash = new Tween(FLASH_MS, (share) => (this.flash = 1 - share));
     }
-    this.#flashed = region.layout;
+    this.#flashed = region.markedVersion;
     this.#countLines();
     this.#setClock();
     this.setZone(this.zoneName);

@@ -30,7 +30,7 @@ export function namedPlaces({ network, view: { rows }, chosenPlace }) {
     if ([slot - 1, slot, slot + 1].some((near) => Math.abs(taken.get(near) - place.y) < room)) continue;
     taken.set(slot, place.y);
     const y = rows.at(place.y);
-    if (y > 0 && y < rows.length) named.push(place);
+    if (y > NAME_SIZE / 2 && y < rows.length - NAME_SIZE / 2) named.push(place);
   }
   return named.sort((a, b) => a.y - b.y);
 }
@@ -63,7 +63,7 @@ export function drawNames(pen, scene, named, width) {
       pen.box(right + 5 - length, y - 7, length, 14, { colour: wash, alpha: 0.5, radius: 4 });
     }
     const colour = bold || wash ? theme.ink : theme.muted;
-    pen.text(name, right, clamp(y, 0, rows.length), { size: NAME_SIZE, bold, colour, align: "end" });
+    pen.text(name, right, y, { size: NAME_SIZE, bold, colour, align: "end" });
   }
   drawSketch(pen, scene, named, width - 9);
 }

@@ -1,8 +1,10 @@
 /** Trains as paths on the screen: the geometry that drawing and pointing share. */
 
+const LONGEST_JUMP = 12; // rows
+
 /**
- * The trains in sight, each with the paths on which it `runs` along a branch and `jumps` across
- * others. Jumps that neither start nor end in sight are only `passing`.
+ * The trains that call at a row in sight. Each has the paths on which it `runs` along a branch,
+ * `jumps` across a few rows of others and `leaps` across many.
  */
 export function traceAll(scene) {
   const { time } = scene.view;
@@ -10,13 +12,14 @@ export function traceAll(scene) {
   for (const train of scene.network.trains) {
     if (train.end < time.start || train.start > time.end) continue;
     const course = trace(scene, train, train.times);
-    if (course.runs.length || course.jumps.length || course.passing.length) courses.push(course);
+    if (course.runs.length || course.jumps.length || course.leaps.length) courses.push(course);
   }
   return courses;
 }
 
+/** Leaps that neither start nor end in sight are set apart as `passing`. */
 export function trace({ network, view: { time, rows } }, train, times) {
-  const course = { train, runs: [], jumps: [], passing: [], ink: 0 };
+  const course = { train, runs: [], jumps: [], leaps: [], passing: [], ink: 0 };
   const [width, height] = [time.length, rows.length];
   let before = null; // the last place with a row
   let skipped = false;
@@ -38,7 +41,8 @@ export function trace({ network, view: { time, rows } }, train, times) {
     else if (x !== x0 || y !== y0) {
       let paths = course.runs;
       if (skipped || network.isJump(before, place)) {
-        paths = Math.min(y0, y) < 0 && Math.max(y0, y) > height ? course.passing : course.jumps;
+        if (Math.abs(place.row - before.row) <= LONGEST_JUMP) paths = course.jumps;
+        else paths = Math.min(y0, y) < 0 && Math.max(y0, y) > height ? course.passing : course.leaps;
       } else course.ink += Math.min(Math.hypot(x - x0, y - y0), height);
       if (paths !== kind) paths.push((path = [x0, y0]));
       kind = paths;
@@ -52,11 +56,11 @@ export function trace({ network, view: { time, rows } }, train, times) {
   return course;
 }
 
-/** The train nearest to a point, if within `reach`. A jump counts as farther than a run. */
+/** The train nearest to a point, if within `reach`. A faint line counts as farther. */
 export function trainAt(courses, x, y, reach) {
   let nearest = null;
-  for (const { train, runs, jumps } of courses) {
-    for (const [paths, penalty] of [[runs, 0], [jumps, reach / 2]]) {
+  for (const { train, runs, jumps, leaps } of courses) {
+    for (const [paths, penalty] of [[runs, 0], [jumps, reach / 4], [leaps, reach / 2]]) {
       for (const path of paths) {
         for (let i = 2; i < path.length; i += 2) {
           const [dx, dy] = [path[i] - path[i - 2], path[i + 1] - path[i - 1]];

@@ -1,40 +1,86 @@
-/** Each train's label along its course, where there is a straight stretch and no other label. */
+/** Each train's label along its course, where it hides no other label and few other trains. */
 
 import { formatDelay } from "../model/zone.js";
 import { shorten, textWidth } from "./pens.js";
 
-const SIZE = 10;
-const CELL = 6;
-const LIFT = 7; // from the course to the middle of the letters
-const STRAIGHT = 3.5; // how far a course may stray from a line and still carry a label
-const MOST = 90;
+const SIZE = 10.5;
+const CELL = 5;
+const LIFT = 7.5; // from the course to the middle of the letters
+const STRAIGHT = 4; // how far a course may stray from a line and still carry a label
+const MOST_HIDDEN = 0.2; // share of a label's length under which other trains may pass
 
-export function drawLabels(pen, { view: { time, rows }, theme }, courses, alpha) {
-  const taken = new Set();
-  const late = (course) => Number(course.train.planned !== null);
-  let count = 0;
-  for (const { train, runs } of [...courses].sort((a, b) => late(b) - late(a) || b.ink - a.ink)) {
-    const delay = train.delay(train.times.length - 1);
-    const bold = Math.abs(delay) >= 60;
-    const text = shorten(train.label, 110, SIZE) + (bold ? ` ${formatDelay(delay).replace(" min", "")}` : "");
+export function drawLabels(pen, { view, theme }, courses, alpha) {
+  const sheet = new Sheet(view);
+  for (const { runs } of courses) for (const path of runs) sheet.addCourse(path);
+  const tolerance = view.rows.length / view.rows.span < SIZE ? 0 : MOST_HIDDEN;
+  const late = ({ train }) => Number(train.isOffPlan);
+  for (const { train, runs } of [...courses].sort((a, b) => late(b) - late(a))) {
+    const bold = train.isOffPlan;
+    const delay = bold ? ` ${formatDelay(train.greatestDelay).replace(" min", "")}` : "";
+    const text = shorten(train.label, 110, SIZE) + delay;
     const length = textWidth(text, SIZE, bold);
-    for (const spot of spots(runs, length)) {
-      const cells = cellsUnder(spot, length, time.length, rows.length);
-      if (!cells || cells.some((cell) => taken.has(cell))) continue;
-      for (const cell of cells) for (const near of AROUND) taken.add(cell + near);
-      const style = { size: SIZE, bold, alpha, angle: spot.angle, align: "middle", halo: theme.paper };
-      pen.text(text, spot.x, spot.y, { colour: theme.line(train.line), ...style });
-      count++;
-      break;
-    }
-    if (count === MOST) return;
+    const spot = sheet.claimBest(spots(runs, length), length, bold ? 1 : tolerance);
+    if (!spot) continue;
+    const style = { size: SIZE, bold, alpha, angle: spot.angle, align: "middle", halo: theme.paper };
+    pen.text(text, spot.x, spot.y, { colour: theme.line(train.line), ...style });
   }
 }
 
-const ROW = 4096;
-const AROUND = [-1, 0, 1].flatMap((x) => [-ROW, 0, ROW].map((y) => x + y));
+const [FREE, COURSE, LABEL] = [0, 1, 2];
 
-/** The middles of a course's straight stretches of at least `length`, in running order. */
+/** The plot as a grid of cells. It moves with the diagram, so that panning moves no label. */
+class Sheet {
+  constructor({ time, rows }) {
+    [this.width, this.height] = [time.length, rows.length];
+    [this.left, this.top] = [time, rows].map((axis) => (((axis.at(0) % CELL) + CELL) % CELL) - CELL);
+    this.columns = Math.ceil(this.width / CELL) + 2;
+    this.cells = new Uint8Array(this.columns * (Math.ceil(this.height / CELL) + 2));
+  }
+
+  addCourse(path) {
+    for (let i = 2; i < path.length; i += 2) {
+      for (const cell of this.#along(...path.slice(i - 2, i + 2))) {
+        if (cell !== null) this.cells[cell] = COURSE;
+      }
+    }
+  }
+
+  /** The first of the spots that hide least, now taken; null if all hide more than `tolerance`. */
+  claimBest(candidates, length, tolerance) {
+    let best = null;
+    for (const spot of candidates) {
+      const [dx, dy] = [Math.cos(spot.angle), Math.sin(spot.angle)].map((d) => (d * (length + CELL)) / 2);
+      const cells = this.#along(spot.x - dx, spot.y - dy, spot.x + dx, spot.y + dy);
+      if (cells.some((cell) => cell === null || this.cells[cell] === LABEL)) continue;
+      const hidden = cells.filter((cell) => this.cells[cell] !== FREE).length / cells.length;
+      if (hidden <= tolerance && hidden < (best?.hidden ?? Infinity)) best = { spot, cells, hidden };
+      if (hidden === 0) break;
+    }
+    for (const cell of best?.cells ?? []) {
+      for (let row = -2; row <= 2; row++) {
+        const middle = cell + row * this.columns;
+        this.cells.fill(LABEL, Math.max(0, middle - 2), Math.max(0, middle + 3));
+      }
+    }
+    return best?.spot ?? null;
+  }
+
+  /** The cells along a straight line; null where it is at the plot's edge or beyond. */
+  #along(x0, y0, x1, y1) {
+    const length = Math.min(Math.hypot(x1 - x0, y1 - y0), this.width + this.height);
+    const steps = Math.ceil(length / CELL) || 1;
+    const cells = [];
+    for (let step = 0; step <= steps; step++) {
+      const [x, y] = [x0 + ((x1 - x0) * step) / steps, y0 + ((y1 - y0) * step) / steps];
+      const inside = x > CELL && y > CELL && x < this.width - CELL && y < this.height - CELL;
+      const [column, row] = [Math.floor((x - this.left) / CELL), Math.floor((y - this.top) / CELL)];
+      cells.push(inside ? column + this.columns * row : null);
+    }
+    return cells;
+  }
+}
+
+/** Above the middles of a course's straight stretches of about `length`, in running order. */
 function* spots(runs, length) {
   for (const path of runs) {
     for (let from = 0; from < path.length - 2; from += 2) {
@@ -53,17 +99,4 @@ function* spots(runs, length) {
       yield { x: x0 + (dx * span) / 2 + lift * dy, y: y0 + (dy * span) / 2 - lift * dx, angle: Math.atan2(dy, dx) };
     }
   }
-}
-
-/** The grid cells along a label, or null if it leaves the plot. */
-function cellsUnder({ x, y, angle }, length, width, height) {
-  const cells = [];
-  const steps = Math.ceil(length / CELL);
-  for (let step = 0; step <= steps; step++) {
-    const along = (step / steps - 0.5) * (length + CELL);
-    const [px, py] = [x + along * Math.cos(angle), y + along * Math.sin(angle)];
-    if (px < CELL || py < CELL || px > width - CELL || py > height - CELL) return null;
-    cells.push(Math.floor(px / CELL) + ROW * Math.floor(py / CELL));
-  }
-  return cells;
 }

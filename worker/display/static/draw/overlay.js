@@ -18,11 +18,11 @@ export function drawOverlay(pen, scene, courses) {
 
 function drawHighlight(pen, scene, train) {
   const { view: { time, rows }, theme } = scene;
-  const { runs, jumps, passing } = trace(scene, train, train.times);
+  const { runs, jumps, leaps, passing } = trace(scene, train, train.times);
   const colour = theme.line(train.line);
-  pen.stroke([...runs, ...jumps], { colour: theme.paper, width: 7, alpha: 0.85 });
-  if (train.planned) drawPlan(pen, scene, train, { alpha: 1, shaded: true });
-  pen.stroke([...jumps, ...passing], { colour, width: 1.6 });
+  pen.stroke([...runs, ...jumps, ...leaps], { colour: theme.paper, width: 7, alpha: 0.85 });
+  if (train.isOffPlan) drawPlan(pen, scene, train, { alpha: 1, shaded: true });
+  pen.stroke([...jumps, ...leaps, ...passing], { colour, width: 1.6 });
   pen.stroke(runs, { colour, width: 3.2 });
   if (rows.length / rows.span < 5) return;
   train.places.forEach((place, index) => {

@@ -1,6 +1,7 @@
 /** The style sheet's colours, and one for each line. */
 
-const NAMES = ["paper", "band", "rule", "muted", "ink", "accent", "clock", "good", "moved", "bad"];
+const NAMES = ["paper", "band", "rule", "muted", "ink", "accent", "clock", "bad"];
+const STRONG_COLOURS = 5; // the first of the palette, which are the easiest to tell apart
 
 export class Theme {
   #palette = [];
@@ -20,7 +21,7 @@ export class Theme {
   /** A line's colour depends on its name, is its own while colours last, and then stays. */
   assign(lines) {
     const slots = this.#slots;
-    const size = this.#palette.length;
+    const size = lines.size <= STRONG_COLOURS ? STRONG_COLOURS : this.#palette.length;
     for (const line of slots.keys()) if (!lines.has(line)) slots.delete(line);
     for (const line of [...lines.keys()].filter((line) => !slots.has(line)).sort()) {
       let index = 0;

@@ -12,28 +12,27 @@ const MOST_SHADED_PLANS = 40;
 export function drawTrains(pen, scene, courses) {
   const { view: { time, rows }, theme, chosenTrain } = scene;
   const cover = courses.reduce((sum, course) => sum + course.ink, 0) / (time.length * rows.length);
-  const own = courses.filter(({ runs, jumps }) => runs.length || jumps.length);
-  const wide = own.length <= MOST_WIDE_COURSES && cover < 0.12;
+  const wide = courses.length <= MOST_WIDE_COURSES && cover < 0.12;
   const width = wide ? clamp(2.1 - 8 * cover, 1.2, 1.8) : pen.hairline;
-  const fade = chosenTrain ? 0.35 : 1;
-  const jumping = courses.reduce((sum, course) => sum + course.jumps.length, 0);
-  const faint = fade * clamp(0.62 - jumping / 1000, 0.26, 0.5);
-  for (const { train, jumps, passing } of courses) {
-    const colour = theme.line(train.line);
-    if (passing.length) pen.stroke(passing, { colour, width: pen.hairline, alpha: 0.3 * faint });
-    if (jumps.length) pen.stroke(jumps, { colour, width: pen.hairline, alpha: faint });
-  }
+  const alpha = chosenTrain ? 0.35 : 1;
+  const leaping = courses.reduce((sum, course) => sum + course.leaps.length, 0);
+  const faint = clamp(0.6 - leaping / 600, 0.2, 0.55) / Math.sqrt(Math.min(1, pen.hairline));
+  const layers = {
+    leaps: { width: pen.hairline, alpha: alpha * faint },
+    jumps: { width: Math.max(pen.hairline, 0.6 * width), alpha: alpha * 0.65 },
+    runs: { width, alpha },
+  };
   if (scene.showPlan) {
-    const late = own.filter(({ train }) => train.planned);
-    for (const { train } of late) {
-      drawPlan(pen, scene, train, { alpha: fade, shaded: late.length <= MOST_SHADED_PLANS });
+    const late = courses.filter(({ train }) => train.isOffPlan);
+    for (const { train } of late) drawPlan(pen, scene, train, { alpha, shaded: late.length <= MOST_SHADED_PLANS });
+  }
+  for (const [kind, style] of Object.entries(layers)) {
+    for (const course of courses) {
+      if (course[kind].length) pen.stroke(course[kind], { colour: theme.line(course.train.line), ...style });
     }
   }
-  for (const { train, runs } of own) {
-    if (runs.length) pen.stroke(runs, { colour: theme.line(train.line), width, alpha: fade });
-  }
-  if (scene.showTurns) for (const { train } of own) drawTurns(pen, scene, train);
-  if (wide) drawLabels(pen, scene, own, fade);
+  if (scene.showTurns) for (const { train } of courses) drawTurns(pen, scene, train);
+  if (wide) drawLabels(pen, scene, courses, alpha);
 }
 
 /** The timetable's course, dashed, and the time lost as the area between it and the real one. */

@@ -57,7 +57,7 @@ export class Network {
     }
   }
 
-  /** The branches, and the busiest link from each of their ends to another branch. */
+  /** The branches, and the busiest link from each of their ends to another branch or round a ring. */
   #findBranches() {
     this.branches = [];
     this.branchOf = this.rows.map((_, row) => {
@@ -68,11 +68,11 @@ export class Network {
     const links = new Map();
     for (const { first, last } of this.branches) {
       for (const [row, outside] of [[first, (other) => other < first], [last, (other) => other > last]]) {
-        const [busiest] = [...this.neighbours[row]]
-          .filter(([other]) => outside(other))
-          .sort((a, b) => b[1] - a[1] || a[0] - b[0]);
-        if (!busiest) continue;
-        const link = [Math.min(row, busiest[0]), Math.max(row, busiest[0])];
+        const others = [...this.neighbours[row]].sort((a, b) => b[1] - a[1] || a[0] - b[0]).map(([other]) => other);
+        const closesRing = (other) => !this.ends[row] && Math.abs(other - row) > 1;
+        const busiest = others.find(outside) ?? others.find(closesRing);
+        if (busiest === undefined) continue;
+        const link = [Math.min(row, busiest), Math.max(row, busiest)];
         links.set(link.join(), link);
       }
     }

@@ -1,5 +1,7 @@
 /** One region as the topics describe it: its last layout and its trains. Times are epoch seconds. */
 
+const MARKED_MS = 20_000;
+
 /** A location. `level` is the layout's, or null; `row` and `y` are set by Network and `glide`. */
 class Place {
   level = null;
@@ -22,6 +24,10 @@ class Train {
     this.planned = events.some((event) => event.planned)
       ? events.map((event) => seconds(event.planned ?? event.time))
       : null;
+    const delays = this.times.map((_, index) => this.delay(index));
+    this.greatestDelay = delays.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a));
+    /** Late or early by enough to be worth drawing. */
+    this.isOffPlan = Math.abs(this.greatestDelay) >= 60;
     this.offsets = events.map((event) => offsetOf(event.time));
     this.start = this.times[0];
     this.end = this.times.at(-1);
@@ -51,9 +57,11 @@ export class Region {
   clock = null;
   trains = new Map();
   places = new Map();
-  /** What the last layout did to the one before. */
+  /** What a recent layout did to the one before, and that layout's version. */
   moved = new Set();
   added = new Set();
+  markedVersion = null;
+  #markedAt = 0;
 
   /** Apply the messages of one update. After a `reset`, they are all that there is. */
   apply(messages) {
@@ -77,10 +85,7 @@ export class Region {
   #setLayout(layout) {
     if (JSON.stringify(layout) === JSON.stringify(this.layout)) return;
     const levels = new Map(Object.entries(layout?.levels ?? {}));
-    const isNew = (id) => this.layout && !Object.hasOwn(this.layout.levels, id);
-    this.added = new Set([...levels.keys()].filter(isNew).map((id) => this.#place(id)));
-    const moved = (layout?.moved ?? []).filter((id) => levels.has(id));
-    this.moved = new Set(moved.map((id) => this.#place(id)));
+    this.#mark(layout, levels);
     this.layout = layout;
     for (const id of levels.keys()) this.#place(id);
     const used = new Set([...this.trains.values()].flatMap((train) => train.places));
@@ -88,6 +93,18 @@ export class Region {
       place.level = levels.get(place.id) ?? null;
       if (place.level === null && !used.has(place)) this.places.delete(place.id);
     }
+  }
+
+  /** Marks outlast later layouts that move nothing, for as long as it takes to notice them. */
+  #mark(layout, levels) {
+    const isNew = (id) => this.layout && !Object.hasOwn(this.layout.levels, id);
+    const added = [...levels.keys()].filter(isNew);
+    const moved = (layout?.moved ?? []).filter((id) => levels.has(id));
+    const outweighs = moved.length || (added.length && !this.moved.size);
+    if (!outweighs && layout && performance.now() - this.#markedAt < MARKED_MS) return;
+    [this.moved, this.added] = [moved, added].map((ids) => new Set(ids.map((id) => this.#place(id))));
+    this.markedVersion = layout?.version ?? null;
+    this.#markedAt = performance.now();
   }
 
   #place(id, name) {

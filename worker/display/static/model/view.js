@@ -7,7 +7,8 @@ import { Axis, clamp } from "./axis.js";
 import { GLIDE_MS } from "./motion.js";
 
 const HOUR = 3600;
-const EDGE = 0.9; // rows of margin above the first and below the last
+const EDGE_ROWS = 0.9; // margin above the first row and below the last
+const LEAST_EDGE = 11; // the same in drawing units: room for half a name
 const CLOCK_AT = 0.2; // share of the width at which the clock is put
 const CLOCK_UNTIL = 0.36; // and how far it may run before the diagram moves on
 const CROWDED_PITCH = 3.5;
@@ -32,7 +33,8 @@ export class View {
   rows = new Axis((start, span) => {
     const all = this.#allRows();
     span = clamp(span, Math.min(4, all), all);
-    return { start: clamp(start, -EDGE, all - EDGE - span), span };
+    const edge = Math.max(EDGE_ROWS, (LEAST_EDGE * span) / this.rows.length);
+    return { start: clamp(start, -edge, this.#lastRow() + edge - span), span };
   });
 
   /** Adapt to new data. `animate` is false for the first sight of a region. */
@@ -49,9 +51,9 @@ export class View {
     if (this.rowMode === "auto" && crowded) {
       const span = rows.length / READABLE_PITCH;
       if (ms && Math.abs(rows.goal.span - span) < 1) rows.show(rows.goal.start, span, ms);
-      else rows.show(this.#busiestRows(Math.floor(span)) - EDGE, span, ms);
+      else rows.show(this.#busiestRows(Math.floor(span)) - EDGE_ROWS, span, ms);
     } else if (this.rowMode === "manual") rows.show(rows.goal.start, rows.goal.span, ms);
-    else rows.show(-EDGE, Infinity, ms);
+    else rows.show(0, Infinity, ms);
   }
 
   /** Renumber the rows so that most of those in sight stay where they are drawn. */
@@ -131,7 +133,7 @@ export class View {
   /** Room for a usual journey and a half. */
   #journeySpan() {
     const journeys = Float64Array.from(this.network.trains, (t) => t.end - t.start).sort();
-    return clamp(1.5 * journeys[journeys.length >> 1], 2 * HOUR, 6 * HOUR);
+    return clamp(1.5 * journeys[journeys.length >> 1], 2 * HOUR, 4 * HOUR);
   }
 
   /** The middle of the timetable, without its thin ends. */
@@ -139,7 +141,7 @@ export class View {
     const times = Float64Array.from(this.network.trains.flatMap((train) => train.times)).sort();
     const trim = times.at(-1) - times[0] > 3 * HOUR ? Math.floor(0.04 * times.length) : 0;
     const [first, last] = [times[trim], times.at(-1 - trim)];
-    const span = clamp(1.06 * (last - first), 600, 1.5 * this.#journeySpan() + 200);
+    const span = clamp(1.06 * (last - first), 600, 1.3 * this.#journeySpan());
     const middle = last - first > span ? times[times.length >> 1] : (first + last) / 2;
     return [middle - span / 2, span];
   }
@@ -155,8 +157,14 @@ export class View {
     return first;
   }
 
+  #lastRow() {
+    return Math.max(0, (this.network?.rows.length ?? 0) - 1);
+  }
+
+  /** The span that shows every row, with margins. */
   #allRows() {
-    return Math.max(1, this.network?.rows.length ?? 0) - 1 + 2 * EDGE;
+    const inner = Math.max(0.5, 1 - (2 * LEAST_EDGE) / this.rows.length);
+    return Math.max(this.#lastRow() + 2 * EDGE_ROWS, this.#lastRow() / inner);
   }
 
   #timeLimits() {

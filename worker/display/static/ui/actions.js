@@ -25,7 +25,6 @@ export function createActions(scene, diagram) {
 
   const stepTrain = (step) => () => {
     const trains = diagram.courses
-      .filter(({ runs, jumps }) => runs.length || jumps.length)
       .map(({ train }) => train)
       .sort((a, b) => a.start - b.start || (a.id < b.id ? -1 : 1));
     const index = trains.findIndex((train) => train.id === scene.trainId);

@@ -3,6 +3,7 @@
 import { byId, byName, count, setText } from "./dom.js";
 
 const QUIET_MINUTES = 5;
+const MOST_NAMES = 5;
 
 export function describeLayout({ turns, optimal, lower_bound: bound, version }) {
   return {
@@ -33,12 +34,14 @@ export function showFacts(scene) {
   button("route").setAttribute("aria-pressed", scene.routeId === scene.trainId);
 }
 
-function news({ layout, moved, added }, { waiting }) {
+function news({ layout, moved, added, markedVersion }, { waiting }) {
   if (waiting) return `Awaiting a layout for ${count(waiting, "location")}`;
   if (!layout) return "";
-  const list = (places) => [...places].sort((a, b) => a.level - b.level).slice(0, 8).map(({ name }) => name).join(", ");
-  if (moved.size) return `${count(moved.size, "location")} moved: ${list(moved)}`;
-  return added.size ? `${count(added.size, "location")} added, none moved` : "No location moved";
+  const [verb, places] = moved.size ? ["moved", moved] : ["added", added];
+  if (!places.size) return "No location moved";
+  const names = [...places].sort((a, b) => a.level - b.level).map(({ name }) => name);
+  const more = names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : "";
+  return `Version ${markedVersion} ${verb} ${names.slice(0, MOST_NAMES).join(", ")}${more}`;
 }
 
 /** `feed` is "connecting", "lost", or the server's own "loading", "live" or "stale". */
