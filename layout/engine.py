@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import chain
+from math import isfinite
 
 from layout import measure
 from layout import pins as pinning
@@ -146,4 +148,6 @@ def _runs(lines: Iterable[Sequence[str]], times: Iterable[Sequence[float]]) -> R
     rows, clocks = list(lines), list(times)
     if [len(row) for row in rows] != [len(row) for row in clocks]:
         raise ValueError("times must hold one time for each visit of each line")
+    if not all(map(isfinite, chain.from_iterable(clocks))):
+        raise ValueError("times must be finite numbers")
     return list(zip(rows, clocks, strict=True))

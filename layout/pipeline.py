@@ -180,7 +180,7 @@ class Pipeline:
     def _polish(self, order: list[str], hops: Hops) -> list[list[str]]:
         networks = self._networks(order, hops)
         if self._request.polish and networks:
-            from layout.polish import polish
+            from layout.polish.steps import polish
 
             deadline = self._clock.deadline(REFINE_UNTIL)
             networks = polish(networks, self._lines, hops, self._pins, self._request.runs, deadline)

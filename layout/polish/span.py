@@ -1,148 +1,96 @@
 """Short span for fixed directions.
 
 With the directions fixed, span is linear in the levels: a location weighs its hops from below less
-its hops to above. That is the scheduling problem 1|prec|sum wC. A stretch of track without a
-junction is one job, so it stays together and in running order.
+its hops to above. That is a scheduling problem. A *stretch*, track with no junction or turn between
+its ends, stays in running order. It can pay to cut one, but only where its traffic is thinnest.
 """
 
-from dataclasses import dataclass
-from heapq import heapify, heappop, heappush
+import numpy as np
 
 from layout.clock import Deadline
-from layout.lines import Arc, Hops
-from layout.measure import levels
+from layout.polish.network import Array, Network, places
+from layout.polish.sequence import Jobs, schedule
 
-_REACH = 120
-"""How many jobs a slide may pass."""
-_ROUNDS = 8
-
-
-@dataclass
-class _Jobs:
-    weight: list[int]
-    length: list[int]
-    before: list[list[int]]
-    after: list[list[int]]
-
-    def mirrored(self) -> "_Jobs":
-        return _Jobs([-w for w in self.weight], self.length, self.after, self.before)
-
-    def cost(self, sequence: list[int]) -> int:
-        total = start = 0
-        for job in sequence:
-            total += self.weight[job] * start
-            start += self.length[job]
-        return total
+_WORTH_A_CUT = 0.003
+"""The share of the span that other locations must save to stand in the middle of a stretch."""
 
 
-def shorten(order: list[str], hops: Hops, pins: list[Arc], deadline: Deadline) -> list[str]:
-    """An order with the same directions and a short span."""
-    if len(order) < 3 or deadline.passed():
-        return order
-    stretches, jobs = _stretches(order, hops, pins)
-    mirrored = jobs.mirrored()
-    sequence = list(range(len(stretches)))
-    cost = jobs.cost(sequence)
-    for _ in range(_ROUNDS):
-        for improve in (_merge, _slide):
-            if not deadline.passed():
-                sequence = min(sequence, improve(jobs, sequence), key=jobs.cost)
-            if not deadline.passed():
-                sequence = min(sequence, improve(mirrored, sequence[::-1])[::-1], key=jobs.cost)
-        if cost == (cost := jobs.cost(sequence)):
-            break
-    return [v for job in sequence for v in stretches[job]]
-
-
-def _stretches(order: list[str], hops: Hops, pins: list[Arc]) -> tuple[list[list[str]], _Jobs]:
-    level = levels(order)
-    up = {v: dict.fromkeys(u for u in hops[v] if level[u] > level[v]) for v in order}
-    down = {v: dict.fromkeys(u for u in hops[v] if level[u] < level[v]) for v in order}
-    for a, b in pins:
-        if a in level:
-            up[a][b] = down[b][a] = None
-    stretches: list[list[str]] = []
-    job: dict[str, int] = {}
-    for v in order:
-        behind = next(iter(down[v]), v)
-        if len(down[v]) == 1 and len(up[behind]) == 1:
-            job[v] = job[behind]
-            stretches[job[v]].append(v)
-        else:
-            job[v] = len(stretches)
-            stretches.append([v])
-    weight = [
-        sum(n if level[u] < level[v] else -n for v in stretch for u, n in hops[v].items())
-        for stretch in stretches
-    ]
-    return stretches, _Jobs(
-        weight,
-        [len(stretch) for stretch in stretches],
-        [[job[u] for u in down[stretch[0]]] for stretch in stretches],
-        [[job[u] for u in up[stretch[-1]]] for stretch in stretches],
+def shorten(
+    network: Network, order: Array, deadline: Deadline, rounds: int = 2, part: slice = slice(None)
+) -> Array:
+    """An order with the same directions and a short span. Only the levels in `part` change."""
+    level = places(order)
+    members = order[part]
+    inside = np.zeros(len(order), bool)
+    inside[members] = True
+    arcs = network.arcs(level)
+    arcs = arcs[:, inside[arcs].all(axis=0)]
+    weight = -network.rise(level)
+    pieces = _pieces(members, _behind(arcs, len(order)), weight.tolist(), network.size.tolist())
+    job = np.zeros_like(order)
+    job[[v for piece in pieces for v in piece]] = [i for i, p in enumerate(pieces) for _ in p]
+    jobs = Jobs(
+        np.bincount(job[members], weight[members]).astype(np.int64).tolist(),
+        np.bincount(job[members], network.size[members]).astype(np.int64).tolist(),
+        [[] for _ in pieces],
+        [[] for _ in pieces],
     )
+    for first, second in job[arcs[:, job[arcs[0]] != job[arcs[1]]]].T.tolist():
+        jobs.before[second].append(first)
+        jobs.after[first].append(second)
+    order = order.copy()
+    order[part] = [v for i in schedule(jobs, rounds, deadline) for v in pieces[i]]
+    return order
 
 
-def _merge(jobs: _Jobs, sequence: list[int]) -> list[int]:
-    """Horn's rule, which is optimal on trees: the most urgent job joins what it waits for.
-
-    Of several jobs that it waits for it joins the last in `sequence`, which cannot close a cycle.
-    """
-    position = {job: i for i, job in enumerate(sequence)}
-    weight, length = list(jobs.weight), list(jobs.length)
-    members = [[job] for job in range(len(sequence))]
-    waits_for = [list(before) for before in jobs.before]
-    leader = list(range(len(sequence)))
-    done = -1
-
-    def find(job: int) -> int:
-        while job != done and leader[job] != job:
-            if leader[job] != done:
-                leader[job] = leader[leader[job]]
-            job = leader[job]
-        return job
-
-    heap = [(-weight[job] / length[job], position[job], job, length[job]) for job in sequence]
-    heapify(heap)
-    result = []
-    while heap:
-        _, _, job, size = heappop(heap)
-        if leader[job] != job or size != length[job]:
-            continue
-        ahead = {find(other) for other in waits_for[job]} - {job, done}
-        if not ahead:
-            leader[job] = done
-            result += members[job]
-            continue
-        last = leader[job] = max(ahead, key=position.__getitem__)
-        members[last] += members[job]
-        waits_for[last] += ahead
-        weight[last] += weight[job]
-        length[last] += length[job]
-        heappush(heap, (-weight[last] / length[last], position[last], last, length[last]))
-    return result
+def rejoin(network: Network, order: Array, deadline: Deadline) -> Array:
+    """Close the cuts in stretches that save little, by moving either side up to the other."""
+    level = places(order)
+    behind = _behind(network.arcs(level), len(order))
+    ahead = {a: b for b, a in behind.items()}
+    span = network.span(order)
+    tolerance = _WORTH_A_CUT * span
+    for b, a in behind.items():
+        if level[b] - level[a] > 1 and not deadline.passed():
+            start, stop = int(level[a]), int(level[b])
+            while start and behind.get(int(order[start])) == order[start - 1]:
+                start -= 1
+            while stop + 1 < len(order) and ahead.get(int(order[stop])) == order[stop + 1]:
+                stop += 1
+            head, lower, between, upper, tail = np.split(
+                order, [start, level[a] + 1, level[b], stop + 1]
+            )
+            options = [np.concatenate([head, lower, upper, between, tail])]
+            options.append(np.concatenate([head, between, lower, upper, tail]))
+            best = min(options, key=network.span)
+            if network.span(best) - span <= tolerance:
+                order, level, span = best, places(best), network.span(best)
+    return order
 
 
-def _slide(jobs: _Jobs, sequence: list[int]) -> list[int]:
-    """Push each job later, along with those that depend on it, as far as pays best."""
-    sequence = list(sequence)
-    weight, length, after = jobs.weight, jobs.length, jobs.after
-    for i in range(len(sequence) - 2, -1, -1):
-        first = sequence[i]
-        pushed, w, p = set(after[first]), weight[first], length[first]
-        change = best = 0
-        stop = first
-        for job in sequence[i + 1 : i + _REACH]:
-            if job in pushed:
-                pushed.update(after[job])
-                w += weight[job]
-                p += length[job]
-            else:
-                change += w * length[job] - weight[job] * p
-                if change < best:
-                    best, stop = change, job
-        if best:
-            end = sequence.index(stop, i) + 1
-            pushed.add(first)
-            sequence[i:end] = sorted(sequence[i:end], key=pushed.__contains__)
-    return sequence
+def _behind(arcs: Array, locations: int) -> dict[int, int]:
+    """For each location of a stretch but its first, the one before."""
+    low, high = arcs
+    leaving, entering = (np.bincount(end, minlength=locations) for end in arcs)
+    plain = (leaving[low] == 1) & (entering[high] == 1)
+    return dict(zip(high[plain].tolist(), low[plain].tolist(), strict=True))
+
+
+def _pieces(
+    members: Array, behind: dict[int, int], weight: list[int], size: list[int]
+) -> list[list[int]]:
+    """The stretches, cut only between parts whose weight for their size falls (Sidney, 1975)."""
+    stretch_of: dict[int, list[tuple[int, int, int, list[int]]]] = {}
+    stretches = []
+    for level, v in enumerate(members.tolist()):
+        if v in behind:
+            parts = stretch_of[v] = stretch_of[behind[v]]
+        else:
+            stretches.append(parts := stretch_of.setdefault(v, []))
+        w, p, piece = weight[v], size[v], [v]
+        while parts and w * parts[-1][2] >= parts[-1][1] * p:
+            level, more_w, more_p, earlier = parts.pop()
+            earlier += piece
+            w, p, piece = w + more_w, p + more_p, earlier
+        parts.append((level, w, p, piece))
+    return [piece for *_, piece in sorted(part for parts in stretches for part in parts)]

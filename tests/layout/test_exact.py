@@ -210,6 +210,7 @@ def test_gurobi_says_when_its_licence_is_too_small(monkeypatch):
         ({"extra_turns": -1}, "extra_turns"),
         ({"previous": "ABA"}, "twice"),
         ({"times": [[1, 2]]}, "one time for each visit"),
+        ({"times": [[1, 2, float("nan")]]}, "finite"),
         ({"pins": ["AB", "BX", "XA"]}, "'A' before 'B' before 'X' before 'A'"),
     ],
 )
