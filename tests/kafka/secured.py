@@ -10,9 +10,9 @@ from cryptography.hazmat.primitives import serialization
 
 from tests.kafka.apache import ApacheKafka
 
-#: Has every right. `RESTRICTED_USER` has only those that a test grants.
+#: Has every right. `RESTRICTED_USERS` have only those that a test grants.
 USER = "dispatcher"
-RESTRICTED_USER = "restricted"
+RESTRICTED_USERS = ("stringline-worker", "stringline-display")
 PASSWORD = "correct-horse-battery"
 KEY_PASSWORD = "open-sesame-please"
 
@@ -76,6 +76,6 @@ def secured_kafka(folder: Path) -> Iterator[SecuredKafka]:
         "super.users": f"User:ANONYMOUS;User:{USER}",
     }
     listeners = {"TLS": "SSL", "MUTUAL": "SSL", "SASL": "SASL_PLAINTEXT", "SASL_TLS": "SASL_SSL"}
-    users = dict.fromkeys([USER, RESTRICTED_USER], PASSWORD)
+    users = dict.fromkeys([USER, *RESTRICTED_USERS], PASSWORD)
     with ApacheKafka(properties, listeners=listeners, scram_users=users) as kafka:
         yield SecuredKafka(kafka.addresses, folder)

@@ -5,7 +5,7 @@ import pytest
 from aiokafka.admin import NewTopic
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 
-from tests.kafka.secured import PASSWORD, RESTRICTED_USER
+from tests.kafka.secured import PASSWORD, RESTRICTED_USERS
 from worker.kafka.connection import Connection
 from worker.kafka.errors import KafkaSetupError
 from worker.kafka.security import Sasl
@@ -87,6 +87,16 @@ async def test_an_output_that_keeps_everything_is_fit(connection, topics):
 
 
 @pytest.mark.apache_kafka
+async def test_only_a_changelog_that_is_compacted_too_soon_gets_a_warning(
+    connection, topics, state, caplog
+):
+    await create(connection, f"{state}-hasty", 1, {"cleanup.policy": "compact"})
+    await ensure_topics(connection, topics, changelogs=[state, f"{state}-hasty"])
+    warned = {record.args[0] for record in caplog.records if "compaction" in record.message}
+    assert warned == {f"{state}-hasty"}
+
+
+@pytest.mark.apache_kafka
 async def test_more_replicas_than_brokers_is_named(connection, topics):
     with pytest.raises(KafkaSetupError, match=r"Cannot create topic .* replication factor of 3"):
         await ensure_topics(connection, topics, replication=3)
@@ -94,6 +104,6 @@ async def test_more_replicas_than_brokers_is_named(connection, topics):
 
 @pytest.mark.apache_kafka
 async def test_a_user_without_rights_is_told_so(secured, topics):
-    sasl = Sasl("SCRAM-SHA-512", RESTRICTED_USER, PASSWORD)
+    sasl = Sasl("SCRAM-SHA-512", RESTRICTED_USERS[0], PASSWORD)
     with pytest.raises(KafkaSetupError, match="this user may not"):
         await ensure_topics(Connection(secured.addresses["SASL"], sasl=sasl), topics)

@@ -20,6 +20,9 @@ DEFAULT_PARTITIONS = 6
 # Kafka never compacts the open segment, so its size bounds what a reader replays in vain.
 COMPACTED = {"cleanup.policy": "compact", "segment.bytes": str(64 * 1024 * 1024)}
 UNCOMPACTED = {"cleanup.policy": "delete"}
+# The lag keeps a good row until a half-written or stale one behind it has been overwritten.
+_COMPACTION_LAG = "min.compaction.lag.ms"
+CHANGELOG = COMPACTED | {_COMPACTION_LAG: "600000"}
 
 _SETUP_TIMEOUT = 60.0
 
@@ -51,7 +54,8 @@ async def ensure_topics(
     """
     broker = await connection.probe()
     wanted = {topics.changes: UNCOMPACTED, topics.rejected: UNCOMPACTED}
-    wanted |= dict.fromkeys([topics.layouts, topics.trains, *changelogs], COMPACTED)
+    wanted |= {topics.layouts: COMPACTED, topics.trains: COMPACTED}
+    wanted |= dict.fromkeys(changelogs, CHANGELOG)
     try:
         async with asyncio.timeout(_SETUP_TIMEOUT), connection.admin() as admin:
             counts = await partition_counts(admin, wanted)
@@ -125,6 +129,15 @@ async def _faults(
     ]
     for name, settings in (await _settings(admin, counts)).items():
         faults += _setting_faults(name, settings, wanted[name]["cleanup.policy"])
+        least = wanted[name].get(_COMPACTION_LAG, "0")
+        if int(settings.get(_COMPACTION_LAG) or least) < int(least):
+            log.warning(
+                "Topic %s should have %s=%s or more; with less, compaction right after a crash "
+                "can remove state that recovery needs",
+                name,
+                _COMPACTION_LAG,
+                least,
+            )
     return faults
 
 
