@@ -3,10 +3,14 @@
 import json
 import re
 from collections.abc import Iterator
+from typing import Any
 
-from domain.changes import Change
+from msgspec.structs import replace
+
+from domain.changes import Batch, Change
+from domain.decode import decode
+from domain.errors import Rejected
 from worker.feeds.errors import FeedError, listed, quoted
-from worker.feeds.messages import Unacceptable, decode, in_region
 from worker.feeds.report import Report
 from worker.feeds.selection import Selection
 from worker.feeds.sources import ChangeLog
@@ -26,35 +30,46 @@ def read_change_log(text: str, file: str, selection: Selection, report: Report) 
     The selected region renames the file's only one, or picks one of several.
     """
     found: list[tuple[int, Change]] = []
-    for line, raw in _objects(text.replace("\r\n", "\n").replace("\r", "\n"), file):
+    names: set[str] = set()
+    unnamed_line = 0
+    for line, value, raw in _values(text.replace("\r\n", "\n").replace("\r", "\n"), file):
+        is_unnamed = isinstance(value, dict) and value.get("region") is None
+        if is_unnamed:
+            unnamed_line = unnamed_line or line
+            raw = json.dumps(value | {"region": selection.region or selection.unnamed})
         try:
-            found.append((line, decode(raw)))
-        except Unacceptable as error:
+            found.append((line, change := decode(raw.encode(errors="surrogatepass"))))
+        except Rejected as error:
             raise FeedError.at(file, line, error) from None
+        if change.region and not is_unnamed:
+            names.add(change.region)
     if not found:
         raise FeedError(f"{file} holds no changes")
 
-    named = sorted({change.region for _, change in found if change.region})
-    if len(named) < 2:
-        region = selection.region or (named[0] if named else selection.unnamed)
-        if named and named != [region]:
-            report.note(f"{file} is about region {quoted(named[0])}; renamed to {quoted(region)}.")
-        found = [(line, in_region(change, region)) for line, change in found]
-    elif line := next((line for line, change in found if not change.region), 0):
-        raise FeedError.at(file, line, f"the region is missing, and could be {listed(named)}")
-    elif selection.region:
-        if selection.region not in named:
-            raise FeedError(
-                f"{file} has no region {quoted(selection.region)}, only {listed(named)}"
-            )
-        others = listed(name for name in named if name != selection.region)
-        report.note(f"Taking region {quoted(selection.region)} of {file}, and not {others}.")
-        found = [(line, change) for line, change in found if change.region == selection.region]
+    wanted, every = selection.region, listed(sorted(names))
+    if len(names) == 1:
+        (name,) = names
+        if wanted and wanted != name:
+            report.note(f"{file} is about region {every}; taking it as {quoted(wanted)}.")
+        found = [(line, _renamed(change, wanted or name)) for line, change in found]
+    elif names and unnamed_line:
+        raise FeedError.at(file, unnamed_line, f"the region is missing, and could be {every}")
+    elif names and wanted:
+        if wanted not in names:
+            raise FeedError(f"{file} has no region {quoted(wanted)}, only {every}")
+        report.note(f"{file} is about the regions {every}; taking only {quoted(wanted)}.")
+        found = [(line, change) for line, change in found if change.region == wanted]
     return ChangeLog([change for _, change in found], file, [line for line, _ in found])
 
 
-def _objects(text: str, file: str) -> Iterator[tuple[int, str]]:
-    """Each top-level value's text, with the line on which it starts."""
+def _renamed(change: Change, region: str | None) -> Change:
+    if isinstance(change, Batch):
+        change = replace(change, changes=tuple(_renamed(part, None) for part in change.changes))
+    return replace(change, region=region)
+
+
+def _values(text: str, file: str) -> Iterator[tuple[int, Any, str]]:
+    """Each top-level value, between the line on which it starts and its text."""
     decoder, position, counted, line = json.JSONDecoder(), 0, 0, 1
     array_line = 0
     while (position := _skip(text, position)) < len(text):
@@ -65,14 +80,14 @@ def _objects(text: str, file: str) -> Iterator[tuple[int, str]]:
             position += 1
         else:
             try:
-                _, end = decoder.raw_decode(text, position)
+                value, end = decoder.raw_decode(text, position)
             except json.JSONDecodeError as error:
                 where = f"line {error.lineno}, " * (error.lineno != line) + f"column {error.colno}"
                 cause = f"not valid JSON: {error.msg.removesuffix(' at')} at {where}"
                 raise FeedError.at(file, line, cause) from None
             except (RecursionError, ValueError):
                 raise FeedError.at(file, line, "nested too deep, or a number too long") from None
-            yield line, text[position:end]
+            yield line, value, text[position:end]
             position = end
     if array_line:
         raise FeedError.at(file, array_line, "the array is never closed; the file may be cut off")

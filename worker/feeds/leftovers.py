@@ -5,18 +5,21 @@ yet committed. That is right whether the worker is up to date, behind or not run
 """
 
 import asyncio
+from collections import defaultdict
 from collections.abc import AsyncIterator, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 import msgspec
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
 from aiokafka.errors import KafkaError
 
-from domain.changes import Batch, CancelTrain, Change, ClearRegion, SetTrain
-from worker.feeds.errors import quoted
-from worker.feeds.messages import Unacceptable, decode
+from domain import limits
+from domain.changes import Batch, CancelTrain, Change, ClearRegion, SetTrain, Time
+from domain.decode import decode
+from domain.errors import Rejected
+from worker.feeds.errors import counted, quoted
 from worker.feeds.report import Report
 from worker.feeds.sources import Step
 from worker.kafka.connection import Connection
@@ -27,8 +30,9 @@ WORKER_GROUP = "stringline"
 _CLOCK_SKEW = timedelta(minutes=10)
 
 
-class _Clocked(msgspec.Struct):
-    at: datetime | None = None
+class _Published(msgspec.Struct):
+    train: str
+    at: Time | None = None
 
 
 @dataclass
@@ -36,12 +40,10 @@ class _Holdings:
     trains: set[str] = field(default_factory=set)
     clock: datetime | None = None
 
-    def advance(self, at: datetime | None) -> None:
-        self.clock = max(filter(None, (self.clock, at)), default=None)
-
     def apply(self, change: Change) -> None:
         """Errs towards keeping a train: a change with a revision may be skipped by the worker."""
-        self.advance(change.at)
+        if change.at and change.at <= datetime.now(UTC) + limits.CLOCK_LEAD:
+            self.clock = max(self.clock or change.at, change.at)
         if isinstance(change, SetTrain):
             self.trains.add(change.train)
         elif isinstance(change, CancelTrain) and change.revision is None:
@@ -57,33 +59,41 @@ async def sweep(
     step: Step, connection: Connection, topics: Topics, group: str, patience: float, report: Report
 ) -> list[Change]:
     """The changes to send before a step so that its regions hold no trains but the step's."""
-    held = await _holdings(step.replaces, connection, topics, group, patience)
+    wanted: defaultdict[str | None, _Holdings] = defaultdict(_Holdings)
+    for change in step.changes:
+        wanted[change.region].apply(change)
+    time = _time_of(step)
+    # A region's clock can only be ahead of a step that is past, and only the whole input tells.
+    is_past = time is not None and time < datetime.now(UTC) - _CLOCK_SKEW
+    held = await _holdings(step.replaces, connection, topics, None if is_past else group, patience)
     swept: list[Change] = []
     for region, holdings in sorted(held.items()):
-        changes = [change for change in step.changes if change.region == region]
-        wanted = _Holdings()
-        for change in changes:
-            wanted.apply(change)
-        latest = wanted.clock or _last_event(changes)
-        if holdings.clock and latest and holdings.clock > latest + _CLOCK_SKEW:
+        if is_past and time and holdings.clock and holdings.clock > time + _CLOCK_SKEW:
             report.note(
                 f"Clearing region {quoted(region)}: its clock, at {holdings.clock:%Y-%m-%d %H:%M}, "
                 "cannot go back and would expire these trains."
             )
             swept.append(ClearRegion(region=region))
-        elif gone := sorted(holdings.trains - wanted.trains):
-            report.note(f"Cancelling {len(gone):,} trains left over in region {quoted(region)}.")
+        elif gone := sorted(holdings.trains - wanted[region].trains):
+            report.note(f"Cancelling {counted(len(gone), 'other train')} in {quoted(region)}.")
             swept += [CancelTrain(region=region, train=train) for train in gone]
     return swept
 
 
-def _last_event(changes: Iterable[Change]) -> datetime | None:
-    trains = (change for change in changes if isinstance(change, SetTrain))
-    return max((event.time for train in trains for event in train.events), default=None)
+def _time_of(step: Step) -> datetime | None:
+    """The clock that a step sets or, if it sets none, its last event."""
+    trains = (change for change in step.changes if isinstance(change, SetTrain))
+    return max((change.at for change in step.changes if change.at), default=None) or max(
+        (event.time for train in trains for event in train.events), default=None
+    )
 
 
 async def _holdings(
-    regions: Iterable[str], connection: Connection, topics: Topics, group: str, patience: float
+    regions: Iterable[str],
+    connection: Connection,
+    topics: Topics,
+    group: str | None,
+    patience: float,
 ) -> dict[str, _Holdings]:
     held = {region.encode(): _Holdings() for region in regions}
     committed: dict[TopicPartition, int] = {}
@@ -91,26 +101,25 @@ async def _holdings(
     async with asyncio.timeout(patience), connection.admin() as admin:
         counts = await partition_counts(admin, (topics.trains, topics.changes))
         with suppress(KafkaError):  # With no offsets, all of the input is read.
-            offsets = await admin.list_consumer_group_offsets(group)
+            offsets = await admin.list_consumer_group_offsets(group) if group else {}
             committed = {place: it.offset for place, it in offsets.items() if it.offset >= 0}
 
-    def from_start(topic: str) -> dict[TopicPartition, int]:
-        return {TopicPartition(topic, number): 0 for number in range(counts.get(topic, 0))}
+    def starts(topic: str) -> dict[TopicPartition, int]:
+        places = (TopicPartition(topic, number) for number in range(counts.get(topic, 0)))
+        return {it: committed.get(it, 0) if topic == topics.changes else 0 for it in places}
 
-    async for record in _records(connection, from_start(topics.trains), patience):
-        region, _, train = (record.key or b"").partition(b"/")
-        if region in held and record.value is None:
-            held[region].trains.discard(train.decode(errors="replace"))
-            held[region].clock = held[region].clock if held[region].trains else None
-        elif region in held:
-            held[region].trains.add(train.decode(errors="replace"))
-            with suppress(msgspec.DecodeError):
-                held[region].advance(msgspec.json.decode(record.value, type=_Clocked).at)
-    starts = {place: committed.get(place, 0) for place in from_start(topics.changes)}
-    async for record in _records(connection, starts, patience):
+    latest: dict[bytes, bytes | None] = {}
+    async for record in _records(connection, starts(topics.trains), patience):
+        if record.key and record.key.partition(b"/")[0] in held:
+            latest[record.key] = record.value
+    for key, value in latest.items():
+        with suppress(msgspec.DecodeError):
+            train = msgspec.json.decode(value or b"", type=_Published)
+            held[key.partition(b"/")[0]].apply(SetTrain(train=train.train, events=(), at=train.at))
+    async for record in _records(connection, starts(topics.changes), patience):
         if record.key in held:
-            with suppress(Unacceptable):
-                held[record.key].apply(decode(record.value or b""))
+            with suppress(Rejected):
+                held[record.key].apply(decode(record.value))
     return {region.decode(): holdings for region, holdings in held.items()}
 
 
@@ -123,7 +132,7 @@ async def _records(
     broker = await connection.probe()
     options = connection.client_options() | broker.consumer_options
     async with AIOKafkaConsumer(**options, auto_offset_reset="earliest") as consumer:
-        consumer.assign(starts)
+        consumer.assign(list(starts))
         for place, offset in starts.items():
             consumer.seek(place, offset)
         ends = await consumer.end_offsets(list(starts))

@@ -44,24 +44,21 @@ async def recorded(snapshots: Sequence[Snapshot], speed: float | None) -> Ticks:
 
 async def polled(snapshots: AsyncGenerator[Snapshot | None, None], report: Report) -> Ticks:
     """Snapshots from a server, without those that a lagging cache serves out of order."""
-    behind: float | None = None
-    newest = -inf
+    behind, newest = inf, -inf
     async with aclosing(snapshots):
         async for snapshot in snapshots:
             now = time.time()
-            if snapshot and snapshot.time:
-                age = now - snapshot.time
-                if snapshot.time < newest:
+            if snapshot and (taken := snapshot.time):
+                if taken < newest:
                     report.note(f"{snapshot.name} sent an older snapshot than before; ignored")
                     snapshot = None
                 else:
                     # One timestamp from the future must not shut out the true ones after it.
-                    newest = min(snapshot.time, now)
-                    lag = age if age > _RECORDED else 0.0
-                    behind = lag if behind is None else min(behind, lag)
-                    if not lag and age > _STALE:
+                    newest, age = min(taken, now), now - taken
+                    behind = min(behind, age if age > _RECORDED else 0.0)
+                    if _STALE < age <= _RECORDED:
                         report.note(f"{snapshot.name} is {age / MINUTE:,.0f} minutes out of date")
-            yield round(now - (behind or 0), 3), snapshot
+            yield (now if behind == inf else round(now - behind, 3)), snapshot
 
 
 class Follower:

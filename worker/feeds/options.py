@@ -1,6 +1,7 @@
 """The command-line options that choose what to take from FILE."""
 
 import codecs
+import json
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import fields
@@ -12,6 +13,8 @@ from zoneinfo import ZoneInfo
 
 import click
 
+from domain.decode import decode
+from domain.errors import Rejected
 from worker.feeds.clock import HOUR, MINUTE
 from worker.feeds.gtfs import route_types
 from worker.feeds.selection import MEGABYTE, Selection
@@ -73,8 +76,10 @@ def _encoding(text: str) -> str:
 
 
 def _region(text: str) -> str:
-    if not 0 < len(text) <= 200 or "/" in text:
-        raise ValueError(f"a region's name has 1 to {200} characters, and no '/'")
+    try:
+        decode(json.dumps({"type": "tidy", "region": text}).encode())
+    except Rejected as error:
+        raise ValueError(error.reason) from None
     return text
 
 

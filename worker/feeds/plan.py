@@ -9,7 +9,7 @@ from worker.feeds import live, player
 from worker.feeds.clock import HOUR
 from worker.feeds.errors import FeedError
 from worker.feeds.gtfs.feed import Feed
-from worker.feeds.messages import check_trains
+from worker.feeds.messages import check_clocks, check_trains
 from worker.feeds.player import Playback
 from worker.feeds.reading import open_file
 from worker.feeds.realtime.poller import Polling, poll
@@ -74,6 +74,7 @@ def _play(source: Source, file: Path, playback: Playback, report: Report) -> Ste
     if isinstance(source, ChangeLog):
         if playback.window:
             raise FeedError(f"--window needs a timetable, which {file} is not")
+        check_clocks(source)
         if playback.rate:
             return player.replay(source, playback, report)
         return player.at_once(Step(source.changes))

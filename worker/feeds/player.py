@@ -79,7 +79,7 @@ async def slide(timetable: Timetable, playback: Playback, report: Report) -> Ste
     with report.progress(f"Playing from {first:%Y-%m-%d %H:%M}", end - start) as tell:
         for tick in count():
             clock = start + tick * playback.step
-            if tick and (clock >= end or (playback.showcase and not waiting)):
+            if tick and not waiting and (clock >= end or playback.showcase):
                 return
             while waiting and departs(waiting[0]) < clock + playback.ahead:
                 shown.append((ends(waiting[0]), waiting.popleft()))

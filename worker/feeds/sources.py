@@ -3,8 +3,12 @@
 from collections.abc import AsyncGenerator, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, tzinfo
+from typing import TypeVar
 
 from domain.changes import Change, SetTrain
+from domain.outputs import Train
+
+AnyTrain = TypeVar("AnyTrain", SetTrain, Train)
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,7 @@ class Step:
 Steps = AsyncGenerator[Step, None]
 
 
-def departs(train: SetTrain) -> float:
+def departs(train: SetTrain | Train) -> float:
     return train.events[0].time.timestamp()
 
 
@@ -52,7 +56,7 @@ def ends(train: SetTrain) -> float:
     return train.events[-1].time.timestamp()
 
 
-def by_departure(trains: Iterable[SetTrain]) -> list[SetTrain]:
+def by_departure(trains: Iterable[AnyTrain]) -> list[AnyTrain]:
     """One order for a set of trains, so that the order of a file's rows changes no layout."""
     return sorted(trains, key=lambda train: (departs(train), train.train))
 

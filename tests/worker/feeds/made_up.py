@@ -1,14 +1,19 @@
 """Small made-up feeds, and ways to look at what is read from them."""
 
+import json
+from contextlib import aclosing
 from datetime import date
 from pathlib import Path
 
+from aiohttp import web
+from aiohttp.test_utils import TestServer
 from click.testing import CliRunner
 from google.protobuf import json_format
 from google.transit.gtfs_realtime_pb2 import FeedMessage
 
 from worker import feeds
 from worker.cli import main
+from worker.kafka.follow import follow
 
 MONDAY = date(2024, 3, 4)
 STOP_TIMES = "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n"
@@ -65,6 +70,12 @@ def snapshot_bytes(timestamp: float, *updates: dict, **header) -> bytes:
     return json_format.ParseDict(message, FeedMessage()).SerializeToString()
 
 
+def serve(handler) -> TestServer:
+    app = web.Application()
+    app.router.add_get("/{path:.*}", handler)
+    return TestServer(app, host="127.0.0.1")
+
+
 def run_of(train, form="%H:%M") -> str:
     """A train's events, written as "A 08:00, B 08:10"."""
     return ", ".join(f"{event.location} {event.time:{form}}" for event in train.events)
@@ -78,3 +89,33 @@ def runs(path: Path, form="%H:%M", report=None, **selection) -> dict[str, str]:
 def stringline(*arguments, **keywords):
     """Run the command in this process. Any exception but an exit fails the test."""
     return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False, **keywords)
+
+
+def printed(*arguments, **keywords) -> list[dict]:
+    """The changes that `feed --print` writes."""
+    result = stringline("feed", *arguments, "--print", **keywords)
+    assert result.exit_code == 0, result.stderr
+    return [json.loads(line) for line in result.stdout.splitlines()]
+
+
+def set_train(train: str, locations: str, **fields) -> dict:
+    """A change that runs a train through one-letter locations, a minute apart."""
+    events = [
+        {"location": location, "time": f"2024-03-04T08:{minute:02}:00Z"}
+        for minute, location in enumerate(locations)
+    ]
+    return {"type": "set_train", "region": "north", "train": train, "events": events} | fields
+
+
+def json_lines(*changes: dict) -> str:
+    return "".join(json.dumps(change) + "\n" for change in changes)
+
+
+async def records_in(connection, topic: str) -> list:
+    records = []
+    async with aclosing(follow(connection, [topic])) as batches:
+        async for batch in batches:
+            records += batch.records
+            if batch.caught_up:
+                return records
+    raise AssertionError("follow never ends")

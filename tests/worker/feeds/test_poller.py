@@ -3,19 +3,12 @@ from contextlib import aclosing
 
 import pytest
 from aiohttp import web
-from aiohttp.test_utils import TestServer
 
-from tests.worker.feeds.made_up import Notes, snapshot_bytes
+from tests.worker.feeds.made_up import Notes, serve, snapshot_bytes
 from worker import feeds
 from worker.feeds.realtime.poller import Polling, pause_after, poll
 
 KEY = {"X-Key": "s3cret"}
-
-
-def serve(handler):
-    app = web.Application()
-    app.router.add_get("/{path:.*}", handler)
-    return TestServer(app, host="127.0.0.1")
 
 
 async def polled(server, count, notes, **settings):

@@ -20,7 +20,7 @@ _PLAUSIBLE = 7 * DAY
 
 @dataclass
 class Call:
-    """A train at a station. Each list has the arrival, then the departure."""
+    """A train at a station. Each list has the arrival, then the departure; 0 is unplanned."""
 
     station: str
     times: list[float]
@@ -32,7 +32,8 @@ class Call:
 @dataclass(frozen=True)
 class Prediction:
     calls: list[Call]
-    unmatched_stops: int = 0
+    skipped_stops: int
+    unmatched_stops: int
 
 
 def predict(
@@ -59,16 +60,18 @@ def predict(
         else:
             call.times = [time + (delay or 0) for time in call.planned]
     _run_forwards([call for call in calls if not call.skipped])
-    return Prediction(calls, len(update.stop_time_update) - len(matched))
+    skipped = sum(stop.schedule_relationship == _SKIPPED for stop in matched.values())
+    return Prediction(calls, skipped, len(update.stop_time_update) - len(matched))
 
 
 def predict_added(
     update: TripUpdate, stations: Stations, before: Prediction | None, now: float
 ) -> Prediction:
     """The calls of a trip that has no timetable: those that the update times, and those passed."""
-    calls, unmatched = [], 0
+    calls, skipped, unmatched = [], 0, 0
     for stop in _in_order(update.stop_time_update):
         if stop.schedule_relationship == _SKIPPED:
+            skipped += 1
             continue
         events = [it for it in (stop.arrival, stop.departure) if abs(it.time - now) < _PLAUSIBLE]
         if not events or _stop_id(stop) not in stations.of:
@@ -76,7 +79,7 @@ def predict_added(
             continue
         arrival, departure = events[0], events[-1]
         planned = [
-            it.scheduled_time if abs(it.scheduled_time - now) < _PLAUSIBLE else it.time
+            it.scheduled_time if abs(it.scheduled_time - now) < _PLAUSIBLE else 0
             for it in (arrival, departure)
         ]
         station = stations.of[_stop_id(stop)]
@@ -89,7 +92,7 @@ def predict_added(
             passed.append(Call(call.station, list(call.times), call.planned))
         calls = passed + calls
     _run_forwards(calls)
-    return Prediction(calls, unmatched)
+    return Prediction(calls, skipped, unmatched)
 
 
 def _stop_id(stop: StopTimeUpdate) -> str:

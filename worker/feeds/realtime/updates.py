@@ -70,7 +70,7 @@ class Updates:
             if outcome == "unmatched":
                 tally.unmatched.append(text(update.trip.trip_id or update.trip.route_id))
         for prediction in self._predictions.values():
-            tally.skipped_stops += sum(call.skipped for call in prediction.calls)
+            tally.skipped_stops += prediction.skipped_stops
             tally.unmatched_stops += prediction.unmatched_stops
         return tally
 
@@ -156,7 +156,7 @@ class Updates:
         for call in prediction.calls:
             if not call.skipped:
                 for time, planned in dict.fromkeys(zip(call.times, call.planned, strict=True)):
-                    timetable = None if planned == time else moment(planned, zone)
+                    timetable = None if planned in (0, time) else moment(planned, zone)
                     yield Event(
                         call.station, moment(time, zone), names.get(call.station), timetable
                     )
