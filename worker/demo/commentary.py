@@ -5,7 +5,7 @@ from contextlib import aclosing
 import click
 import msgspec
 
-from domain.outputs import Layout
+from domain.outputs import Layout, Rejection
 from worker.feeds import Report
 from worker.feeds.errors import counted
 from worker.kafka.connection import Connection
@@ -21,8 +21,8 @@ async def print_outputs(connection: Connection, topics: Topics, report: Report) 
         async for batch in batches:
             for record in batch.records:
                 if record.topic == topics.rejected:
-                    rejection = msgspec.json.decode(record.value)
-                    report.note(_plain(f"The worker rejected a change: {rejection['reason']}"))
+                    rejection = msgspec.json.decode(record.value, type=Rejection)
+                    report.note(_plain(f"The worker rejected a change: {rejection.reason}"))
                 elif record.value is not None:
                     click.echo(describe(msgspec.json.decode(record.value, type=Layout)))
 

@@ -39,7 +39,8 @@ def listen(host: str, port: int) -> socket.socket:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         return socket.create_server((host, port), family=family)
     except OSError as error:
-        cause = os.strerror(error.errno) if (error.errno or 0) > 0 else "no such host"
+        # Its own text repeats the address. The resolver's numbers are negative.
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such host"
         raise CannotListen(f"Cannot listen on {host}:{port}: {cause}.") from None
 
 

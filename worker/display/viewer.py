@@ -40,12 +40,13 @@ class Viewer:
 
     def notice(self, changed: Mapping[str, Set[str]]) -> None:
         """Note what a batch changed. This is the board's listener."""
-        if self._region in changed and self._changed is not None:
-            self._changed |= changed[self._region]
+        trains = None if self._region is None else changed.get(self._region)
+        if trains and self._changed is not None:
+            self._changed |= trains
             if len(self._changed) > _MOST_NOTED:
                 self._changed = None
         lists_other_regions = len(self._regions or ()) != len(self._board.regions)
-        has_news = self._region in changed or lists_other_regions
+        has_news = trains is not None or lists_other_regions
         if self._feed != self._board.feed or (has_news and self._asked and self._board.loaded):
             self._due.set()
 

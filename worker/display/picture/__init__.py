@@ -18,7 +18,7 @@ __all__ = ["SUFFIXES", "save_picture"]
 SUFFIXES = (".svg", ".png", ".pdf")
 
 _DPI = 200
-_MAX_PIXELS = 60e6
+_MAX_PIXELS = 40e6
 _NO_TIMESTAMP = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}, ".png": {}}
 
 

@@ -6,18 +6,17 @@ Everything is placed in points, from the top left corner of the plot.
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import groupby, pairwise
-from math import atan2, ceil, degrees, hypot
+from math import ceil, degrees
 
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
 from domain.changes import Event
 from domain.outputs import Layout, Train
+from worker.display.picture.labels import Labeller, Point
 from worker.display.picture.lettering import printable, text_width
 from worker.display.picture.network import Network, line_colours
 from worker.display.picture.timeline import Timeline
-
-Point = tuple[float, float]
 
 _INK, _MUTED, _RULE, _BAND = "#1b2330", "#5d6878", "#d5dae2", "#f2f4f8"
 _MARGIN, _HEAD, _FOOT = 28, 84, 62
@@ -150,32 +149,19 @@ class _Sheet:
             self.strokes(lines, colour, linewidth=0.5, linestyle=(0, (4, 3)), zorder=2)
         for (colour, jump), lines in runs.items():
             if jump:
-                self.strokes(lines, colour, linewidth=0.45, alpha=0.4, zorder=2)
+                self.strokes(lines, colour, linewidth=0.5, alpha=0.55, zorder=2)
             else:
                 self.strokes(lines, colour, linewidth=0.9, capstyle="round", zorder=3)
 
     def train_labels(self) -> None:
-        """Each train's label along its longest stretch that has room and no other label."""
-        taken: set[tuple[int, int]] = set()
-        for train in self.trains:
-            label = printable(train.label or train.train)
-            length = len(label) * _LABEL_SIZE * 0.62
-            hops = [hop for jump, run in self._runs(train) if not jump for hop in _straights(run)]
-            for (x0, y0), (x1, y1) in sorted(hops, key=lambda hop: -_length(*hop))[:4]:
-                span = _length((x0, y0), (x1, y1))
-                if span < 0.8 * length:
-                    break
-                dx, dy = (x1 - x0) / span, (y1 - y0) / span
-                x, y = (x0 + x1) / 2 + 4.5 * dy, (y0 + y1) / 2 - 4.5 * dx
-                reach = ceil(length / 6)
-                along = [(x + 3 * n * dx, y + 3 * n * dy) for n in range(-reach, reach + 1)]
-                cells = {(int(a // 6), int(b // 6)) for a, b in along}
-                if taken.isdisjoint(cells):
-                    taken |= {(a + i, b + j) for a, b in cells for i, j in _AROUND}
-                    colour = self.colours[self.network.line_of(train)]
-                    style = {"rotation": -degrees(atan2(dy, dx)), "rotation_mode": "anchor"}
-                    self.text((x, y), label, _LABEL_SIZE, colour, ha="center", zorder=4, **style)
-                    break
+        courses = [[run for jump, run in self._runs(train) if not jump] for train in self.trains]
+        labeller = Labeller(run for runs in courses for run in runs)
+        for train, runs in zip(self.trains, courses, strict=True):
+            label = printable(train.label or train.train, limit=24)
+            if spot := labeller.claim(runs, length=0.62 * _LABEL_SIZE * len(label)):
+                colour = self.colours[self.network.line_of(train)]
+                style = {"rotation": -degrees(spot.angle), "rotation_mode": "anchor", "zorder": 4}
+                self.text((spot.x, spot.y), label, _LABEL_SIZE, colour, ha="center", **style)
 
     def _events(self, train: Train) -> list[Event]:
         return [event for event in train.events if event.location in self.network.row]
@@ -214,27 +200,6 @@ class _Sheet:
             places.append((line, (x, y)))
             x += width
         return places
-
-
-_AROUND = [(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1)]
-
-
-def _straights(points: list[Point]) -> list[tuple[Point, Point]]:
-    """The stretches of a course that stray less than two points from a straight line."""
-    first, last = points[0], points[-1]
-    span = _length(first, last)
-    if len(points) == 2 or not span:
-        return [(first, last)]
-    dx, dy = (last[0] - first[0]) / span, (last[1] - first[1]) / span
-    strays = [abs((x - first[0]) * dy - (y - first[1]) * dx) for x, y in points]
-    if max(strays) < 2:
-        return [(first, last)]
-    cut = min(max(strays.index(max(strays)), len(points) // 8, 1), len(points) * 7 // 8 - 1)
-    return _straights(points[: cut + 1]) + _straights(points[cut:])
-
-
-def _length(a: Point, b: Point) -> float:
-    return hypot(b[0] - a[0], b[1] - a[1])
 
 
 def _count(number: int, noun: str) -> str:

@@ -14,12 +14,12 @@ export function drawLabels(pen, { view, theme }, courses, alpha) {
   for (const { runs } of courses) for (const path of runs) sheet.addCourse(path);
   const tolerance = view.rows.length / view.rows.span < SIZE ? 0 : MOST_HIDDEN;
   const late = ({ train }) => Number(train.isOffPlan);
-  for (const { train, runs } of [...courses].sort((a, b) => late(b) - late(a))) {
+  for (const { train, runs, jumps } of [...courses].sort((a, b) => late(b) - late(a))) {
     const bold = train.isOffPlan;
     const delay = bold ? ` ${formatDelay(train.greatestDelay).replace(" min", "")}` : "";
     const text = shorten(train.label, 110, SIZE) + delay;
     const length = textWidth(text, SIZE, bold);
-    const spot = sheet.claimBest(spots(runs, length), length, bold ? 1 : tolerance);
+    const spot = sheet.claimBest(spots(runs.length ? runs : jumps, length), length, bold ? 1 : tolerance);
     if (!spot) continue;
     const style = { size: SIZE, bold, alpha, angle: spot.angle, align: "middle", halo: theme.paper };
     pen.text(text, spot.x, spot.y, { colour: theme.line(train.line), ...style });
@@ -80,9 +80,9 @@ class Sheet {
   }
 }
 
-/** Above the middles of a course's straight stretches of about `length`, in running order. */
-function* spots(runs, length) {
-  for (const path of runs) {
+/** Above a course's straight stretches of about `length`, in running order. */
+function* spots(paths, length) {
+  for (const path of paths) {
     for (let from = 0; from < path.length - 2; from += 2) {
       const [x0, y0] = [path[from], path[from + 1]];
       let to = from + 2;
@@ -96,7 +96,10 @@ function* spots(runs, length) {
       }
       if (stray > STRAIGHT) continue;
       const lift = LIFT + stray / 2;
-      yield { x: x0 + (dx * span) / 2 + lift * dy, y: y0 + (dy * span) / 2 - lift * dx, angle: Math.atan2(dy, dx) };
+      const angle = Math.atan2(dy, dx);
+      for (const share of span > 2.5 * length ? [0.5, 0.25, 0.75] : [0.5]) {
+        yield { x: x0 + dx * span * share + lift * dy, y: y0 + dy * span * share - lift * dx, angle };
+      }
     }
   }
 }

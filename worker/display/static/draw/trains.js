@@ -40,7 +40,8 @@ export function drawPlan(pen, scene, train, { alpha, shaded }) {
   const { network, view: { time, rows }, theme } = scene;
   const { places, times, planned } = train;
   const colour = theme.line(train.line);
-  pen.stroke(trace(scene, train, planned).runs, { colour, width: pen.hairline, alpha: 0.9 * alpha, dash: DASH });
+  const { runs, jumps } = trace(scene, train, planned);
+  pen.stroke([...runs, ...jumps], { colour, width: pen.hairline, alpha: 0.9 * alpha, dash: DASH });
   if (!shaded) return;
   const areas = [];
   for (let i = 1; i < places.length; i++) {
