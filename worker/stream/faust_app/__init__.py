@@ -1,0 +1,1 @@
+"""The Faust app, and the parts of Faust that are replaced so that it loses nothing."""

@@ -1,0 +1,1 @@
+"""Solving in processes of its own, shared fairly among regions."""
