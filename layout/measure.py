@@ -33,6 +33,18 @@ def turns(lines: Iterable[tuple[Line, int]], level: Levels) -> int:
     return total
 
 
+def around_turns(lines: Iterable[Line], level: Levels) -> list[str]:
+    """The three locations of every turn, on the lines that `level` covers."""
+    return [
+        v
+        for line in lines
+        if line[0] in level
+        for a, b, c in zip(line, line[1:], line[2:], strict=False)
+        if (level[a] < level[b]) != (level[b] < level[c]) and a != c
+        for v in (a, b, c)
+    ]
+
+
 def span(lines: Iterable[tuple[Line, int]], level: Levels) -> int:
     """The difference in level, summed over every hop of every train."""
     return sum(

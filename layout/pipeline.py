@@ -1,9 +1,11 @@
 """One full solve: reduce, solve, lift, and then settle on the previous order or polish."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
+from contextlib import suppress
+from functools import cached_property
 
 from layout import dag, measure, pins
-from layout.clock import Clock, OutOfTime
+from layout.clock import Clock, Deadline, OutOfTime
 from layout.exact import parity
 from layout.exact.guess import guess, obey_pins
 from layout.exact.problem import Answer, Problem
@@ -46,7 +48,7 @@ class Pipeline:
     def run(self) -> Result:
         request, clock = self._request, self._clock
         update = bool(self._was or self._remembered)
-        reduction, problem = self._reduce(request.reductions, update)
+        reduction, problem = self._reduce(request.reductions, self._landmarks if update else [])
         answer = self._optimise(problem, update)
         finished = answer.order is not None and (
             problem.cost(measure.levels(answer.order)) == answer.bound
@@ -86,29 +88,28 @@ class Pipeline:
             Stats(self._engine, clock.phases, len(order), len(problem.kept), answer.width),
         )
 
-    def _reduce(self, rules: Collection[str], update: bool) -> tuple[Reduction, Problem]:
-        keep = [v for arc in self._pins for v in arc]
-        if update:
-            keep += self._landmarks()
+    def _reduce(self, rules: Collection[str], keep: list[str]) -> tuple[Reduction, Problem]:
+        keep = keep + [v for arc in self._pins for v in arc]
         reduction = reduce(self._lines, rules, keep, self._clock.deadline(REDUCE_UNTIL))
         problem = Problem(self._lines, reduction.kept, self._pins)
         self._clock.lap("reduce")
         return reduction, problem
 
-    def _landmarks(self) -> Iterable[str]:
+    @cached_property
+    def _landmarks(self) -> list[str]:
         """Old locations where a turn may have to be for nothing to move."""
         was = self._remembered or self._was
         if self._request.method == "auto" and len(was) <= _SMALL:
-            yield from was
-            return
-        old = self._was
+            return list(was)
+        old, found = self._was, []
         for line in self._lines:
             for a, b, c in zip(line, line[1:], line[2:], strict=False):
                 known = old if b in old else was
                 if b in known and not (
                     a in known and c in known and (known[a] < known[b]) == (known[b] < known[c])
                 ):
-                    yield b
+                    found.append(b)
+        return found
 
     def _optimise(self, problem: Problem, update: bool) -> Answer:
         request = self._request
@@ -154,28 +155,51 @@ class Pipeline:
         obeys = len(held) == len(order) and all(self._was[a] < self._was[b] for a, b in self._pins)
         if obeys and self._turns(held) <= turns + slack:
             return held
-        directions = None if fewest is None else self._choose(reduction, slack)
-        if directions is None:
+        settled = None if fewest is None else self._closest(reduction, slack, hops)
+        if settled is None:
             upright = follow.align(self._networks(order, hops), self._was, self._pins)
             directions = follow.directions_of(upright, self._lines, self._pins)
-        settled = follow.follow(directions, self._was, self._remembered, hops)
+            settled = follow.follow(directions, self._was, self._remembered, hops)
         placed = set(settled)
         rest = [v for v in order if v not in placed]
         return settled + [v for part in self._polish(rest, hops) for v in part]
 
-    def _choose(self, reduction: Reduction, slack: int) -> dag.Dag | None:
-        """The choice among optimal directions is the open engine's, whoever proved the optimum."""
+    def _closest(self, reduction: Reduction, slack: int, hops: Hops) -> list[str] | None:
+        """The choice among optimal directions is the open engine's, whoever proved the optimum.
+
+        A quick choice shows whether anything has to move, and where the turns will be. A turn at
+        the end of a chain can as well lie one location inside it, which may save moves, so the
+        thorough choice is made with the locations around those turns kept.
+        """
+        from layout.stable.follow import follow
+
         deadline = self._clock.deadline(REFINE_UNTIL)
-        search = self.search
+        search, best = self.search, None
         if search is None or "transit" in self._request.reductions:
-            reduction, problem = self._reduce(("chains",), True)
-            try:
-                search = Search(problem, "tree-ilp", deadline)
-            except OutOfTime:
-                return None
-            if search.optimise(deadline).order is None:
-                return None
-        return choose(search, reduction, self._was, self._remembered, slack, deadline)
+            reduction, search = self._prove_again([], deadline)
+        for thorough in (False, True):
+            if search and (
+                found := choose(
+                    search, reduction, self._was, self._remembered, slack, thorough, deadline
+                )
+            ):
+                order = follow(found, self._was, self._remembered, hops)
+                best = min(order, best or order, key=self._moves)
+            self._clock.lap("settle")
+            if thorough or best is None or self._moves(best) <= 1 or deadline.passed():
+                break
+            around = measure.around_turns(self._lines, measure.levels(best))
+            if not reduction.kept.issuperset(around):
+                reduction, search = self._prove_again(around, deadline)
+        return best
+
+    def _prove_again(self, keep: list[str], deadline: Deadline) -> tuple[Reduction, Search | None]:
+        reduction, problem = self._reduce(("chains",), self._landmarks + keep)
+        with suppress(OutOfTime):
+            search = Search(problem, "tree-ilp", deadline)
+            if search.optimise(deadline).order is not None:
+                return reduction, search
+        return reduction, None
 
     def _polish(self, order: list[str], hops: Hops) -> list[list[str]]:
         networks = self._networks(order, hops)
@@ -203,3 +227,6 @@ class Pipeline:
 
     def _span(self, order: list[str]) -> int:
         return measure.span(self._lines.items(), measure.levels(order))
+
+    def _moves(self, order: list[str]) -> int:
+        return len(measure.moved(self._was, order))

@@ -19,6 +19,9 @@ from layout.reduce.lift import Reduction
 from layout.stable.conflicts import Conflicts
 
 _ROUNDS = 30
+_FRUITLESS = 8
+"""Rounds in a row without a better offer, after which a network past `_LARGE` is left as it is."""
+_LARGE = 100
 _PATIENCE = 12
 _MOST_SLACK = 24
 """Counting a larger allowance in the solver costs more than it finds."""
@@ -30,6 +33,7 @@ def choose(
     was: Mapping[str, int],
     remembered: Mapping[str, int],
     slack: int,
+    thorough: bool,
     deadline: Deadline,
 ) -> dag.Dag | None:
     """Directions on all locations with at most `slack` turns over the optimum that `search` proved.
@@ -39,7 +43,7 @@ def choose(
     chooser = _Chooser(search, reduction, was, remembered, deadline)
     patience, search.sat.patience = search.sat.patience, _PATIENCE
     with suppress(OutOfTime):
-        chooser.run(slack)
+        chooser.run(slack, _ROUNDS if thorough else 1)
     search.sat.patience = patience
     return chooser.best.directions if chooser.best else None
 
@@ -70,13 +74,13 @@ class _Chooser:
         memories = {x: n for x, n in memories.items() if not self._habits.keys() & {x, -x}}
         self._wishes = (self._habits, memories) if memories else (self._habits,)
 
-    def run(self, slack: int) -> None:
+    def run(self, slack: int, rounds: int) -> None:
         most = self._search.bound + slack
         if slack and self._keep(self._was, most):
             return
         with self._guard() as guard:
             self._search.turns.confine(guard, min(slack, _MOST_SLACK))
-            self._enumerate(guard)
+            self._enumerate(guard, rounds)
             if self.best is None:
                 return
             if slack:  # spend no more of the allowance than these moves need
@@ -86,14 +90,17 @@ class _Chooser:
             elif len(self._wishes) > 1:
                 self._keep({v: self._was[v] for v in self.best.staying()}, None, guard)
 
-    def _enumerate(self, within: int) -> None:
+    def _enumerate(self, within: int, rounds: int) -> None:
         with self._guard(within) as guard:
             flips = Objective(self._sat, dict(self._habits), guard)
-            for _ in range(_ROUNDS):
+            last_gain = 0
+            for attempt in range(rounds):
+                if len(self._locations) > _LARGE and attempt > last_gain + _FRUITLESS:
+                    return
                 if (offer := self._offer(flips, self._was)) is None:
                     return
                 if self.best is None or offer.moves < self.best.moves:
-                    self.best = offer
+                    self.best, last_gain = offer, attempt
                 if not self.best.moves:
                     return
                 reasons = sorted(offer.reasons(), key=len)[: self.best.moves]
