@@ -1,0 +1,13 @@
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: stringline-worker
+  labels:
+    app.kubernetes.io/component: worker
+spec:
+  maxUnavailable: 1
+  # Pods that wait for a broker must not hold up the drain of a node.
+  unhealthyPodEvictionPolicy: AlwaysAllow
+  selector:
+    matchLabels:
+      app.kubernetes.io/component: worker
