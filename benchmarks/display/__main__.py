@@ -23,8 +23,9 @@ def _trains(path: Path) -> list[Train]:
     timetable = read(path, Selection(), Report())
     if not isinstance(timetable, Timetable):
         sys.exit(f"{path} is not a timetable")
+    clock = timetable.trains[len(timetable.trains) // 2].events[0].time
     return [
-        Train(region="bench", train=train.train, line=train.line, events=train.events)
+        Train(region="bench", train=train.train, line=train.line, at=clock, events=train.events)
         for train in timetable.trains
     ]
 

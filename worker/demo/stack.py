@@ -48,7 +48,8 @@ async def run_demo(steps: Steps, listener: socket.socket, broker_port: int, repo
 
 
 def _worker(brokers: str, port: int) -> AbstractContextManager["subprocess.Popen[bytes]"]:
-    options = ["--brokers", brokers, "--port", str(port), "--log-level", "warning"]
+    options = [f"--brokers={brokers}", f"--port={port}", "--log-level=warning"]
+    options.append("--session-timeout=2")  # The embedded broker takes half of it to admit a worker.
     # The user's settings are meant for a real cluster.
     environment = {k: v for k, v in os.environ.items() if not k.startswith("STRINGLINE_")}
     # With -P, a folder named `worker` where the user stands is not taken for this package.

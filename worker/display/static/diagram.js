@@ -3,9 +3,9 @@
 import { drawGrid, drawNames, drawTimes, gutterWidth, namedPlaces } from "./draw/axes.js";
 import { traceAll } from "./draw/courses.js";
 import { drawOverlay } from "./draw/overlay.js";
-import { CanvasPen, SvgPen } from "./draw/pens.js";
+import { CanvasPen, RedrawingSvgPen } from "./draw/pens.js";
 import { drawTrains } from "./draw/trains.js";
-import { byId, element } from "./ui/dom.js";
+import { byId, element, setText } from "./ui/dom.js";
 
 const BASE_FONT_PX = 13;
 export const TIMES_HEIGHT = 2.4 * BASE_FONT_PX;
@@ -18,6 +18,7 @@ export class Diagram {
   courses = [];
   #stale = { rows: false, time: false };
   #frame = 0;
+  #box = null;
 
   constructor(scene) {
     this.scene = scene;
@@ -35,7 +36,7 @@ export class Diagram {
     this.scale = parseFloat(getComputedStyle(document.documentElement).fontSize) / BASE_FONT_PX;
     this.gutter = gutterWidth(network.rows, Math.min(290, (0.4 * innerWidth) / this.scale));
     byId("diagram").style.setProperty("--gutter", `${Math.round(this.gutter * this.scale)}px`);
-    const { width, height } = byId("plot").getBoundingClientRect();
+    const { width, height } = (this.#box = byId("plot").getBoundingClientRect());
     view.time.length = Math.max(1, width / this.scale);
     view.rows.length = Math.max(1, height / this.scale);
     this.invalidate();
@@ -43,7 +44,7 @@ export class Diagram {
 
   /** A pointer event's position in drawing units, from the top left corner of the plot. */
   locate({ clientX, clientY }) {
-    const { left, top } = byId("plot").getBoundingClientRect();
+    const { left, top } = this.#box;
     return { x: (clientX - left) / this.scale, y: (clientY - top) / this.scale };
   }
 
@@ -64,20 +65,26 @@ export class Diagram {
     const time = this.#stale.time || moved.time;
     this.#stale = { rows: false, time: false };
     const [width, height] = [scene.view.time.length, scene.view.rows.length];
-    const canvas = (id) => new CanvasPen(byId(id), width, height, this.scale * devicePixelRatio);
+    const scale = this.scale * devicePixelRatio;
     if (rows) {
       this.named = namedPlaces(scene);
-      drawNames(new SvgPen(byId("names"), this.gutter, height), scene, this.named, this.gutter);
+      const pen = new RedrawingSvgPen(byId("names"), this.gutter, height);
+      drawNames(pen, scene, this.named, this.gutter);
+      pen.finish();
       this.#drawScrollBar();
     }
-    if (time) drawTimes(new SvgPen(byId("times"), width, TIMES_HEIGHT), scene, TIMES_HEIGHT);
+    if (time) {
+      const pen = new RedrawingSvgPen(byId("times"), width, TIMES_HEIGHT);
+      drawTimes(pen, scene, TIMES_HEIGHT);
+      pen.finish();
+    }
     if (rows || time || moved.flash) {
-      const pen = canvas("trains");
+      const pen = new CanvasPen(byId("trains"), width, height, { scale, opaque: true });
       this.courses = traceAll(scene);
       drawGrid(pen, scene, this.named);
       drawTrains(pen, scene, this.courses);
     }
-    drawOverlay(canvas("overlay"), scene, this.courses);
+    drawOverlay(new CanvasPen(byId("overlay"), width, height, { scale }), scene, this.courses);
     if (Object.values(moved).some(Boolean)) this.invalidate({ rows: false, time: false });
   }
 
@@ -92,6 +99,6 @@ export class Diagram {
     const marks = new Set(moved.map((place) => `${Math.floor((100 * place.row) / total)}%`));
     byId("scroll-marks").replaceChildren(...[...marks].map((top) => element("div", { style: { top } })));
     const shown = Math.min(total, Math.round(view.rows.span));
-    byId("rows-shown").textContent = partial ? `${shown} of ${total} locations` : "locations";
+    setText("rows-shown", partial ? `${shown} of ${total} locations` : "locations");
   }
 }

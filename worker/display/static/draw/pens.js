@@ -27,13 +27,18 @@ export function shorten(text, room, size, bold) {
 }
 
 export class CanvasPen {
-  /** Clears the canvas and gives it `scale` pixels to the unit. */
-  constructor(canvas, width, height, scale) {
+  /** Gives the canvas `scale` pixels to the unit. Unless it is `opaque`, it is cleared. */
+  constructor(canvas, width, height, { scale, opaque = false }) {
     const size = [Math.round(width * scale), Math.round(height * scale)];
-    if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
-    this.context = canvas.getContext("2d");
+    if (canvas.width !== size[0] || canvas.height !== size[1]) {
+      [canvas.width, canvas.height] = size;
+      // A canvas stretched by even a fraction of a pixel is blurred, and slow without a GPU.
+      [canvas.style.width, canvas.style.height] = size.map((pixels) => `${pixels / devicePixelRatio}px`);
+    }
+    this.scale = scale;
+    this.context = canvas.getContext("2d", { alpha: !opaque });
     this.context.setTransform(scale, 0, 0, scale, 0, 0);
-    this.context.clearRect(0, 0, width, height);
+    if (!opaque) this.context.clearRect(0, 0, width + 1, height + 1);
     this.context.lineJoin = "bevel";
     this.context.textBaseline = "middle";
     /** The widest stroke that browsers draw on their fast path. */
@@ -57,7 +62,10 @@ export class CanvasPen {
   }
 
   box(x, y, width, height, { radius = 0, ...style }) {
-    if (!radius) return this.#filling(style).fillRect(x, y, width, height);
+    if (!radius) {
+      const snap = (value) => Math.round(value * this.scale) / this.scale;
+      return this.#filling(style).fillRect(...[x, y, width, height].map(snap));
+    }
     this.context.beginPath();
     this.context.roundRect(x, y, width, height, radius);
     this.#filling(style).fill();
@@ -110,56 +118,87 @@ const NOT_IN_XML = /[\p{Cc}\p{Cs}\ufffe\uffff]/gu;
 const round = (number) => Math.round(100 * number) / 100;
 const pathData = (paths) => paths.map((path) => `M${path.map(round).join(" ")}`).join("");
 
-export function svgElement(tag, attributes) {
-  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+function setAttributes(element, attributes) {
   for (const [name, value] of Object.entries(attributes)) {
-    if (value !== undefined) element.setAttribute(name, typeof value === "number" ? round(value) : value);
+    const text = typeof value === "number" ? `${round(value)}` : value;
+    if (text === undefined) element.removeAttribute(name);
+    else if (text !== element.getAttribute(name)) element.setAttribute(name, text);
   }
   return element;
+}
+
+export function svgElement(tag, attributes) {
+  return setAttributes(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes);
 }
 
 export class SvgPen {
   hairline = 0.6;
 
-  /** Empties the svg element and gives it a coordinate system. */
+  /** Draws into an svg element, which gets a coordinate system. */
   constructor(svg, width, height) {
     this.svg = svg;
-    svg.setAttribute("viewBox", `0 0 ${round(width)} ${round(height)}`);
-    svg.setAttribute("font-family", FONT);
-    svg.replaceChildren();
+    setAttributes(svg, { viewBox: `0 0 ${round(width)} ${round(height)}`, "font-family": FONT });
   }
 
   stroke(paths, { colour, width = 1, alpha, dash }) {
     if (!paths.length) return;
-    this.#add("path", {
+    this.add("path", {
       d: pathData(paths), fill: "none", stroke: colour, "stroke-width": width,
       "stroke-opacity": alpha, "stroke-dasharray": dash?.join(" "), "stroke-linejoin": "round",
     });
   }
 
   fill(paths, { colour, alpha }) {
-    this.#add("path", { d: pathData(paths), fill: colour, "fill-opacity": alpha });
+    this.add("path", { d: pathData(paths), fill: colour, "fill-opacity": alpha });
   }
 
   box(x, y, width, height, { colour, alpha, radius }) {
-    this.#add("rect", { x, y, width, height, rx: radius, fill: colour, "fill-opacity": alpha });
+    this.add("rect", { x, y, width, height, rx: radius, fill: colour, "fill-opacity": alpha });
   }
 
   dot(cx, cy, r, { colour, alpha, outline, width = 1.5 }) {
     const stroke = outline && { stroke: outline, "stroke-width": width };
-    this.#add("circle", { cx, cy, r, fill: colour, "fill-opacity": alpha, ...stroke });
+    this.add("circle", { cx, cy, r, fill: colour, "fill-opacity": alpha, ...stroke });
   }
 
   text(text, x, y, { size, bold, align, angle, halo, colour, alpha }) {
     const outline = halo && { stroke: halo, "stroke-width": 3, "paint-order": "stroke", "stroke-linejoin": "round" };
-    const transform = angle ? `rotate(${round((angle * 180) / Math.PI)} ${round(x)} ${round(y)})` : undefined;
-    this.#add("text", {
-      x, y: y + 0.35 * size, transform, fill: colour, "fill-opacity": alpha, "font-size": size,
+    const turn = angle ? ` rotate(${round((angle * 180) / Math.PI)})` : "";
+    const attributes = {
+      transform: `translate(${round(x)} ${round(y)})${turn}`, y: 0.35 * size,
+      fill: colour, "fill-opacity": alpha, "font-size": size,
       "font-weight": bold ? 600 : undefined, "text-anchor": align, ...outline,
-    }).textContent = text.replace(NOT_IN_XML, " ");
+    };
+    this.add("text", attributes, text.replace(NOT_IN_XML, " "));
   }
 
-  #add(tag, attributes) {
-    return this.svg.appendChild(svgElement(tag, attributes));
+  add(tag, attributes, text = "") {
+    this.svg.appendChild(svgElement(tag, attributes)).textContent = text;
+  }
+}
+
+/** Redraws an svg element on the screen. Setting text is slow, so texts that stay are only moved. */
+export class RedrawingSvgPen extends SvgPen {
+  #shapes = [];
+  #texts = [];
+
+  add(tag, attributes, text) {
+    if (tag === "text") this.#texts.push({ attributes, text });
+    else this.#shapes.push(svgElement(tag, attributes));
+  }
+
+  /** Replace the last drawing by this one, with the texts on top. */
+  finish() {
+    if (!this.svg.firstChild) this.svg.append(svgElement("g", {}), svgElement("g", {}));
+    const [shapes, texts] = this.svg.children;
+    shapes.replaceChildren(...this.#shapes);
+    const wanted = new Set(this.#texts.map(({ text }) => text));
+    for (const element of [...texts.children]) if (!wanted.has(element.textContent)) element.remove();
+    this.#texts.forEach(({ attributes, text }, index) => {
+      const there = texts.children[index] ?? null;
+      if (there?.textContent === text) setAttributes(there, attributes);
+      else texts.insertBefore(svgElement("text", attributes), there).textContent = text;
+    });
+    while (texts.children.length > this.#texts.length) texts.lastChild.remove();
   }
 }
