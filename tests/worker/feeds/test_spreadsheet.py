@@ -46,6 +46,7 @@ SAVED_AS = {
     "empty rows": CLEAN.replace("\n", "\n\n,,\n  \n"),
     "title": 'Winter "plan, by train\nsep=;\n,,\n# exported today\n' + CLEAN,
     "two files joined": CLEAN.replace("2,Köln", "\ufeff" + HEADER + "2,Köln"),
+    "units": CLEAN.replace(HEADER, HEADER + "no.,name,(hh:mm)\n"),
     "reversed rows": HEADER + "".join(reversed(CLEAN.splitlines(keepends=True)[1:])),
     "decomposed accent": CLEAN.replace("Köln", "Ko\u0308ln", 1),
 }
@@ -112,6 +113,11 @@ def test_time_spellings(read, times):
     assert found == {"1": "A 03-04 08:05:00, B 03-04 20:00:00"}
 
 
+@pytest.mark.parametrize("times", [("2350", "5", "105"), ("235000", "500", "10500")])
+def test_compact_times_that_lost_their_zeros(read, times):
+    assert read(one_train(*times)) == {"1": "A 23:50, B 00:05, C 01:05"}
+
+
 def test_twelve_oclock(read):
     assert read(one_train("12:05 AM", "9:00 AM", "12:05 PM")) == {"1": "A 00:05, B 09:00, C 12:05"}
 
@@ -145,6 +151,40 @@ def test_unclear_midnight_is_refused_unless_rows_are_numbered(read):
         read(one_train("19:00", "08:00"))
     numbered = "train,location,time,sequence\n1,B,08:00,2\n1,A,19:00,1\n"
     assert read(numbered, "%d %H", day=MONDAY) == {"1": "A 04 19, B 05 08"}
+
+
+def test_hours_past_24_mean_what_they_say(read):
+    assert read(one_train("08:00", "30:00"), "%d %H", day=MONDAY) == {"1": "A 04 08, B 05 06"}
+
+
+def test_a_night_train_sorted_by_the_clock_still_starts_in_the_evening(read):
+    found = read(one_train("00:30", "02:00", "04:00", "06:00", "08:00", "19:00", "21:00", "23:00"))
+    assert found["1"][::9] == "FGHABCDE"
+
+
+def test_the_order_of_rows_settles_nothing_in_a_shuffled_file(read):
+    rows = "1,A,20:00\n1,B,06:00\n1,C,13:00\n"
+    assert read(HEADER + rows)["1"][::9] == "ABC"
+    with pytest.raises(feeds.FeedError, match="train '1' may start at"):
+        read(HEADER + rows + "2,B,09:10\n2,A,09:00\n")
+
+
+@pytest.mark.parametrize(("time", "expected"), [("15:00", "CBA"), ("23:00", "BAC")])
+def test_zero_oclock_is_midnight_only_near_other_times(read, time, expected):
+    content = one_train(time.replace(":00", ":30"), time, "00:00") + "2,B,09:10\n2,A,09:00\n"
+    assert read(content)["1"][::9] == expected
+
+
+def test_a_dated_train_that_runs_daily_is_a_train_a_day(read):
+    rows = "".join(f"1,A,2024-03-0{n} 23:50\n1,B,2024-03-0{n + 1} 00:10\n" for n in (4, 5))
+    assert read(HEADER + rows, "%d") == {"1@2024-03-04": "A 04, B 05", "1@2024-03-05": "A 05, B 06"}
+
+
+def test_likely_slips_are_pointed_out(read):
+    notes = Notes()
+    read(CLEAN + "\uff12,KÖLN,14:00\n", report=notes)
+    for words in ("apart: '2', '\uff12'", "apart: 'KÖLN', 'Köln'", "only one row: '\uff12'"):
+        assert words in notes.text
 
 
 def test_equal_times_keep_their_order(read):
@@ -187,6 +227,9 @@ def test_hours_choose_whole_trains(read):
         (CLEAN + "3,A,soon\n", "line 6: 'soon' is not a time"),
         (CLEAN + "3,A,08:61\n", "line 6: '08:61' is not a time"),
         (CLEAN + "3,A,17\n", "line 6: '17' is not a time"),
+        (CLEAN + "3,#N/A,08:00\n", "line 6: a spreadsheet wrote '#N/A'"),
+        (CLEAN + "8.84335E+11,A,08:00\n", "line 6: .* save the column as text"),
+        (HEADER + "1,A,soon\n", "line 2: 'soon' is not a time"),
         (CLEAN + "3,A,\n", "line 6: the time is missing"),
         (CLEAN + ",A,08:00\n", "line 6: the train is missing"),
         (CLEAN + "3,Frankfurt, Main,08:00\n", "line 6: 4 cells where the header has 3"),

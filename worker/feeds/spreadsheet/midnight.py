@@ -40,7 +40,9 @@ def unroll(times: Sequence[float], *, counts_on: bool, in_order: bool) -> list[f
             return in_given_order(times)
         if longest < _IMPOSSIBLE_HOP and ordered == list(times):
             return ordered
-    if overnight >= _CLEARLY_LONGER * longest:
+    # Exports write 00:00 for a time they lack, so one that is far from the rest proves no midnight.
+    is_placeholder = ordered[0] == 0 and ordered[1] == longest and overnight > DAY - _IMPOSSIBLE_HOP
+    if is_placeholder or overnight >= _CLEARLY_LONGER * longest:
         return list(times)
     if longest >= _CLEARLY_LONGER * runner_up:
         return [time + DAY if time < after_longest else time for time in times]

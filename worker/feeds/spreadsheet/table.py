@@ -9,6 +9,8 @@ from itertools import islice
 from operator import itemgetter
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from worker.feeds.clock import Memo
 from worker.feeds.errors import FeedError, listed
 
@@ -30,9 +32,10 @@ _NAMES = {
 }
 
 
-class Row(NamedTuple):
+class Row(Struct, gc=False):
     """A row's cells, cleaned. One whose column is missing is empty."""
 
+    number: int
     train: str
     location: str
     time: str
@@ -43,7 +46,6 @@ class Row(NamedTuple):
     name: str
     label: str
     line: str
-    number: int
 
 
 class _Header(NamedTuple):
@@ -67,15 +69,17 @@ def read_rows(text: str, file: str) -> Iterator[Row]:
             spans_lines = header.number + reader.line_num > number
             if spans_lines and any(cell.count(header.separator) >= width - 1 for cell in raw):
                 _refuse_swallowed_rows(raw, header.separator, width)
-            cells = [cleaned[cell] for cell in raw]
+            cells = list(map(cleaned.__getitem__, raw))
             if _is_data(cells, header):
-                if any(cells[width:]):
+                if len(cells) > width and any(cells[width:]):
                     raise csv.Error(
                         f"{len(cells)} cells where the header has {width}; "
                         f"put quotes around a cell that holds {header.separator!r}"
                     )
                 cells += [""] * (width + 1 - len(cells))
-                yield Row._make((*pick(cells), number))
+                row = Row(number, *pick(cells))
+                if number > header.number + 1 or not _is_units(row):
+                    yield row
             number = header.number + reader.line_num + 1
     except csv.Error as error:
         cause = "a quote is never closed" if "field limit" in str(error) else error
@@ -94,6 +98,14 @@ def _is_data(cells: list[str], header: _Header) -> bool:
         return False
     is_remark = cells[0].startswith(("#", "```"))
     return not is_remark or any(re.match(r"\d+[:.h]\d\d|\d{4}", cell) for cell in cells[1:])
+
+
+def _is_units(row: Row) -> bool:
+    """A second line of the header, which says how to fill the columns in."""
+    times = row.time + row.arrival + row.departure
+    if re.search(r"\d", times):
+        return False
+    return not row.location or re.search(r"(?i)h[:.]?mm", times) is not None
 
 
 def _clean(cell: str) -> str:

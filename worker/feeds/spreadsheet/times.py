@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from math import inf
 from typing import NamedTuple
 
 from worker.feeds.clock import DAY, HOUR, MINUTE
@@ -12,7 +13,6 @@ from worker.feeds.errors import quoted
 _BLANKS = frozenset({"", "-", "--", "--:--", "--:--:--", "\u2013", "\u2014", "|"})
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _SERIAL_ZERO = date(1899, 12, 30)
-_MOST_HOURS = 240
 
 _DATES = tuple(
     re.compile(rf"(?:[a-z]{{2,9}},? )??{pattern}(?:$|t|,? )(?P<rest>.*)")
@@ -53,6 +53,10 @@ class Spelling:
         cells = {_plain(cell) for cell in times}
         numbers = [cell for cell in cells if _NUMBER.fullmatch(cell)]
         self._in_days = any(re.fullmatch(r"(\d|\d{5})[.,]\d{4,}", cell) for cell in numbers)
+        # A spreadsheet takes 0005 or 000500 for a number, and drops its leading zeros.
+        is_compact = all(cell.isdecimal() for cell in cells - _BLANKS)
+        longest = max(map(len, numbers), default=0) if is_compact else 0
+        self._digits = {3: 4, 4: 4, 5: 6, 6: 6}.get(longest, 0)
         self._order = order or _date_order(cells | {_plain(cell) for cell in dates})
 
     def time(self, cell: str) -> Stamp | None:
@@ -62,7 +66,7 @@ class Spelling:
             return None
         if _NUMBER.fullmatch(text) and (stamp := self._number(float(text.replace(",", ".")))):
             return stamp
-        day, rest = self._split(text, cell)
+        day, rest = self._split(text.zfill(self._digits), cell)
         # Spreadsheets write a bare time as one on their first day, and midnight as a bare date.
         stamp = _clock(rest, cell) if rest or not day else Stamp(0)
         if day and day.year <= 1900:
@@ -146,7 +150,7 @@ def _clock(text: str, cell: str) -> Stamp:
     hours = int(match["h"] or match["hh"])
     minutes = int(match["m"] or match["mm"] or 0)
     seconds = float((match["s"] or match["ss"] or "0").replace(",", "."))
-    most_hours = 12 if match["half"] else _MOST_HOURS if match["h"] else 47
+    most_hours = 12 if match["half"] else inf if match["h"] else 47
     offset = timedelta(hours=int(match["oh"] or 0), minutes=int(match["om"] or 0))
     if hours > most_hours or minutes > 59 or seconds >= 60 or offset > timedelta(hours=14):
         raise ValueError(f"{quoted(cell)} is not a time on the clock; write it as HH:MM:SS")

@@ -5,24 +5,27 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from itertools import pairwise
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from domain.changes import Event, SetTrain
 from worker.feeds.clock import DAY, HOUR, Memo, day_of, day_start, moments
-from worker.feeds.errors import FeedError, listed, quoted
+from worker.feeds.errors import FeedError, quoted
 from worker.feeds.report import Report
 from worker.feeds.selection import Selection
 from worker.feeds.sources import Timetable, by_departure, departs, ends, running
 from worker.feeds.spreadsheet.midnight import in_given_order, is_plain, unroll
+from worker.feeds.spreadsheet.names import check_names, station_names
 from worker.feeds.spreadsheet.table import Row, read_rows
 from worker.feeds.spreadsheet.times import Spelling, Stamp
 
 _LONG_OVER = timedelta(days=2)
 _LONGEST_STEP = 12 * HOUR
 _LONGEST_NIGHT_HOP = 8 * HOUR
+_NEARLY_A_DAY = 22 * HOUR
 
 
-class _Call(NamedTuple):
+class _Call(Struct, gc=False):
     """A row's arrival and departure: times of day at first, and instants once placed on a day."""
 
     arrival: float
@@ -45,7 +48,7 @@ def read_timetable(text: str, file: str, selection: Selection, report: Report) -
     day = selection.day or (today - _LONG_OVER if selection.past else today)
     sheet = _Sheet(rows, file, selection, day)
     trains = by_departure(sheet.trains(selection.region or selection.unnamed))
-    _note_lookalikes(rows, file, report)
+    check_names(rows, file, report)
     if sheet.has_dates and not selection.day:
         day = day_of(departs(trains[0]), sheet.zone)
     if not selection.has_hours and not (sheet.has_dates and selection.day):
@@ -80,15 +83,15 @@ class _Sheet:
         self.zone: tzinfo = selection.zone or first.zone or UTC
 
     def trains(self, region: str) -> Iterator[SetTrain]:
-        names, when = _names(self._rows), moments(self.zone)
+        names, when = station_names(self._rows), moments(self.zone)
         for train, runs in self._runs().items():
             for run in runs:
                 events = []
-                for arrival, departure, row in run.calls:
-                    name = names.get(row.location)
-                    events.append(Event(row.location, when[arrival], name))
-                    if departure != arrival:
-                        events.append(Event(row.location, when[departure], name))
+                for call in run.calls:
+                    name = names.get(location := call.row.location)
+                    events.append(Event(location, when[call.arrival], name))
+                    if call.departure != call.arrival:
+                        events.append(Event(location, when[call.departure], name))
                 rows = [call.row for call in run.calls]
                 yield SetTrain(
                     region=region,
@@ -136,6 +139,8 @@ class _Sheet:
             gap = calls[0].arrival - earlier[-1].calls[-1].departure if earlier else -1
             if 0 <= gap < _LONGEST_NIGHT_HOP:
                 earlier[-1].calls.extend(calls)
+            elif self._dated_cells:
+                earlier += _repeats(calls, self.zone)
             else:
                 earlier.append(_Run(day, calls))
         return runs
@@ -203,8 +208,9 @@ class _Sheet:
         return calls
 
     def _check_order(self, calls: list[_Call]) -> None:
-        for arrival, departure, row in calls:
-            if departure < arrival:
+        for call in calls:
+            if call.departure < call.arrival:
+                row = call.row
                 cause = f"departure {quoted(row.departure)} is before arrival {quoted(row.arrival)}"
                 raise self._fail(row, cause)
         for before, call in pairwise(calls):
@@ -216,16 +222,17 @@ class _Sheet:
                 )
 
 
-def _names(rows: list[Row]) -> dict[str, str]:
-    """Locations' names. A column that gives one location two names is about something else."""
-    pairs = {(row.location, row.name) for row in rows if row.name}
-    names = dict(pairs)
-    return names if len(names) == len(pairs) else {}
-
-
-def _note_lookalikes(rows: list[Row], file: str, report: Report) -> None:
-    spellings = defaultdict(list)
-    for location in sorted({row.location for row in rows}):
-        spellings[location.casefold()].append(location)
-    if alike := [name for names in spellings.values() if len(names) > 1 for name in names]:
-        report.note(f"{file}: these differ only in case and are kept apart: {listed(alike)}")
+def _repeats(calls: list[_Call], zone: tzinfo) -> list[_Run]:
+    """Cut where a train, after a rest, sets out from its first location again on a later day."""
+    runs = [_Run(day_of(calls[0].arrival, zone), calls[:1])]
+    for before, call in pairwise(calls):
+        first = runs[-1].calls[0]
+        if (
+            call.row.location == first.row.location
+            and call.arrival - before.departure >= _LONGEST_NIGHT_HOP
+            and call.arrival - first.arrival >= _NEARLY_A_DAY
+            and (day := day_of(call.arrival, zone)) != runs[-1].day
+        ):
+            runs.append(_Run(day, []))
+        runs[-1].calls.append(call)
+    return runs
