@@ -59,14 +59,12 @@ class Ownership:
 
     async def suspend(self) -> None:
         """Finish the commits under way, and write nothing more until the next assignment."""
-        await self._drain(lambda tenure: False)
+        await self._drain(lambda tenure: tenure.busy)
 
     async def stop(self) -> None:
         """As `suspend`, but for good, and with a moment for the layouts that are owed."""
         self.stopping = True
-        await self._drain(
-            lambda tenure: bool(tenure.state and any(r.owed for r in tenure.state.regions.values()))
-        )
+        await self._drain(lambda tenure: tenure.busy or tenure.owes)
         await self._release(set(self._keepers))
 
     async def watch(self) -> None:
@@ -83,10 +81,7 @@ class Ownership:
         while True:
             for tenure in self.tenures.values():
                 tenure.pause()
-            busy = any(
-                tenure.writing or (tenure.state and tenure.state.dirty) or has_work(tenure)
-                for tenure in self.tenures.values()
-            )
+            busy = any(map(has_work, self.tenures.values()))
             if not (busy and self._app.lease.valid and monotonic() < deadline):
                 break
             await asyncio.sleep(0.01)

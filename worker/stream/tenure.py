@@ -62,6 +62,18 @@ class Tenure:
         self._audited = False
         self._wake = asyncio.Event()
 
+    @property
+    def busy(self) -> bool:
+        """Whether a commit is under way or due."""
+        return bool(self.writing or (self.state and self.state.dirty))
+
+    @property
+    def owes(self) -> bool:
+        """Whether a layout or the first audit is outstanding."""
+        if self.state is None:
+            return False
+        return self.done is None or any(region.owed for region in self.state.regions.values())
+
     async def run(self) -> None:
         app, shared, settings = self._app, self._shared, self._app.settings
         await app.lease.held()

@@ -7,6 +7,7 @@ from contextlib import asynccontextmanager, suppress
 
 import msgspec
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
+from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 
 import layout
 from domain.errors import Rejected
@@ -136,3 +137,25 @@ async def railway(address, topics, partitions=2, **producer_options):
             following.cancel()
             with suppress(asyncio.CancelledError):
                 await following
+
+
+async def committed(address, topics):
+    """How many input messages the group has committed."""
+    async with Connection(address).admin() as admin:
+        offsets = await admin.list_consumer_group_offsets(group_of(topics))
+    return sum(entry.offset for entry in offsets.values())
+
+
+async def configure_state_topic(address, topics, settings):
+    resource = ConfigResource(
+        ConfigResourceType.TOPIC,
+        state_topic(group_of(topics), topics),
+        {"cleanup.policy": "compact", **settings},
+    )
+    async with Connection(address).admin() as admin:
+        await admin.alter_configs([resource])
+
+
+async def ready(*workers):
+    for worker in workers:
+        await asyncio.to_thread(worker.wait_ready)
