@@ -98,4 +98,6 @@ def _run(work: Awaitable[None]) -> None:
     try:
         asyncio.run(until_signalled())
     except asyncio.CancelledError:
+        if not received:
+            raise
         sys.exit(128 + received[0])

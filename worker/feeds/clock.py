@@ -3,11 +3,15 @@
 from collections.abc import Callable
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache
+from math import inf
 from typing import TypeVar
 
 MINUTE = 60
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
+
+#: A date outside these is a slip or a placeholder.
+FIRST_DAY, LAST_DAY = date(1971, 1, 1), date(2199, 12, 31)
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -16,10 +20,12 @@ Value = TypeVar("Value")
 class Memo(dict[Key, Value]):
     """Computes each value once. A timetable repeats the same few thousand cells throughout."""
 
-    def __init__(self, compute: Callable[[Key], Value]) -> None:
-        self._compute = compute
+    def __init__(self, compute: Callable[[Key], Value], most: float = inf) -> None:
+        self._compute, self._most = compute, most
 
     def __missing__(self, key: Key) -> Value:
+        if len(self) >= self._most:
+            self.clear()
         value = self[key] = self._compute(key)
         return value
 
@@ -55,7 +61,8 @@ def moment(instant: float, zone: tzinfo) -> datetime:
 
 
 def moments(zone: tzinfo) -> Memo[float, datetime]:
-    return Memo(lambda instant: moment(instant, zone))
+    """Bounded, since a live feed meets new instants for as long as it runs."""
+    return Memo(lambda instant: moment(instant, zone), most=2 * DAY)
 
 
 def clock_face(seconds: float) -> str:

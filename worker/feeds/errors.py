@@ -1,6 +1,6 @@
 """The one error that reading or publishing a feed raises on purpose, and its wording."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import click
 
@@ -18,11 +18,15 @@ def quoted(text: str, most: int = 60) -> str:
     return repr(text if len(text) <= most else text[:most] + "...")
 
 
-def listed(texts: Iterable[str], most: int = 12) -> str:
+def listed(texts: Iterable[str], most: int = 12, remarks: Mapping[str, str] | None = None) -> str:
     """The first few of a user's texts, and how many more there are."""
     every = list(texts)
-    shown = ", ".join(map(quoted, every[:most]))
+    shown = ", ".join(_remarked(text, (remarks or {}).get(text)) for text in every[:most])
     return shown if len(every) <= most else f"{shown} and {len(every) - most:,} more"
+
+
+def _remarked(text: str, remark: str | None) -> str:
+    return f"{quoted(text)} ({quoted(remark)[1:-1]})" if remark and remark != text else quoted(text)
 
 
 def counted(number: int, noun: str) -> str:

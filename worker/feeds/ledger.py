@@ -12,10 +12,14 @@ from worker.feeds.sources import Step
 
 
 class Ledger:
-    """Turns each wanted set of trains into a step."""
+    """Turns each wanted set of trains into a step.
 
-    def __init__(self, zone: tzinfo) -> None:
-        self._zone = zone
+    Subscribers see the clock only on trains. With a `heartbeat`, a region in which no train is
+    set gets its last one again. That would undo another producer's delay, so it is for demos.
+    """
+
+    def __init__(self, zone: tzinfo, *, heartbeat: bool) -> None:
+        self._zone, self._heartbeat = zone, heartbeat
         self._sent: dict[tuple[str | None, str], SetTrain] = {}
 
     def step(self, trains: Iterable[SetTrain], clock: float | None = None) -> Step:
@@ -25,6 +29,10 @@ class Ledger:
         changes: list[Change] = [
             replace(train, at=at) for key, train in self._sent.items() if sent.get(key) != train
         ]
+        if self._heartbeat and at:
+            told = {change.region for change in changes}
+            last = {train.region: train for train in self._sent.values()}
+            changes += [replace(it, at=at) for region, it in last.items() if region not in told]
         changes += [
             CancelTrain(region=region, train=train, at=at)
             for region, train in sent

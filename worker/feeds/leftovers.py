@@ -55,10 +55,13 @@ class _Holdings:
                 self.apply(part)
 
 
-async def sweep(
+async def replacing(
     step: Step, connection: Connection, topics: Topics, group: str, patience: float, report: Report
 ) -> list[Change]:
-    """The changes to send before a step so that its regions hold no trains but the step's."""
+    """A step's changes, with those that leave its regions no other trains.
+
+    Cancellations come last, so that no location leaves the diagram only to come back.
+    """
     wanted: defaultdict[str | None, _Holdings] = defaultdict(_Holdings)
     for change in step.changes:
         wanted[change.region].apply(change)
@@ -66,14 +69,14 @@ async def sweep(
     # A region's clock can only be ahead of a step that is past, and only the whole input tells.
     is_past = time is not None and time < datetime.now(UTC) - _CLOCK_SKEW
     held = await _holdings(step.replaces, connection, topics, None if is_past else group, patience)
-    swept: list[Change] = []
+    swept = list(step.changes)
     for region, holdings in sorted(held.items()):
         if is_past and time and holdings.clock and holdings.clock > time + _CLOCK_SKEW:
             report.note(
                 f"Clearing region {quoted(region)}: its clock, at {holdings.clock:%Y-%m-%d %H:%M}, "
                 "cannot go back and would expire these trains."
             )
-            swept.append(ClearRegion(region=region))
+            swept.insert(0, ClearRegion(region=region))
         elif gone := sorted(holdings.trains - wanted[region].trains):
             report.note(f"Cancelling {counted(len(gone), 'other train')} in {quoted(region)}.")
             swept += [CancelTrain(region=region, train=train) for train in gone]

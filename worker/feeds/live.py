@@ -70,7 +70,8 @@ class Follower:
 
     def __init__(self, feed: Feed, playback: Playback, report: Report) -> None:
         self._feed, self._playback, self._report = feed, playback, report
-        self._updates, self._ledger = Updates(feed), Ledger(feed.zone)
+        self._updates = Updates(feed)
+        self._ledger = Ledger(feed.zone, heartbeat=playback.heartbeat)
         self._timetable: Timetable | None = None
         self._was_empty = False
 

@@ -15,7 +15,7 @@ import click
 
 from domain.decode import decode
 from domain.errors import Rejected
-from worker.feeds.clock import HOUR, MINUTE
+from worker.feeds.clock import FIRST_DAY, HOUR, LAST_DAY, MINUTE
 from worker.feeds.gtfs import route_types
 from worker.feeds.selection import MEGABYTE, Selection
 
@@ -55,8 +55,8 @@ def _day(text: str) -> date:
         day = date.fromisoformat(text.strip())
     except ValueError:
         raise ValueError(f"{text!r} is not a date of the form YYYY-MM-DD") from None
-    if not 1970 < day.year < 2200:
-        raise ValueError(f"the year of {text!r} is not between 1971 and 2199")
+    if not FIRST_DAY <= day <= LAST_DAY:
+        raise ValueError(f"{text!r} is not between {FIRST_DAY} and {LAST_DAY}")
     return day
 
 

@@ -45,13 +45,14 @@ class Plan:
         if self.at_once or self.snapshots:
             return replace(self, selection=selection)
         showcase = not self.polling and self.playback.speed != 1
-        playback = replace(self.playback, keep=self.playback.keep or HOUR, showcase=showcase)
+        keep = self.playback.keep or HOUR
+        playback = replace(self.playback, keep=keep, showcase=showcase, heartbeat=True)
         return replace(self, selection=selection, playback=playback)
 
 
 def open_steps(file: Path, plan: Plan, report: Report) -> Steps:
     """Read and check FILE now, and return its steps, each of which is yielded when it is due."""
-    is_sped_up = plan.playback.rate not in (None, 1)
+    is_sped_up = plan.playback.slides and plan.playback.speed != 1
     opened = open_file(file, replace(plan.selection, past=is_sped_up), report)
     if isinstance(opened, Feed) and (plan.has_realtime or _runs_now(opened, plan.playback)):
         steps, wanted = _follow(opened, plan, report), opened.regions
@@ -62,7 +63,7 @@ def open_steps(file: Path, plan: Plan, report: Report) -> Steps:
         steps, wanted = _play(source, file, plan.playback, report), regions(source)
     slides = plan.playback.slides and not isinstance(opened, ChangeLog)
     replaces = (slides or plan.has_realtime) if plan.replace is None else plan.replace
-    return _replacing(steps, wanted) if replaces else steps
+    return _first_replaces(steps, wanted) if replaces else steps
 
 
 def _runs_now(feed: Feed, playback: Playback) -> bool:
@@ -101,7 +102,7 @@ def _follow(feed: Feed, plan: Plan, report: Report) -> Steps:
     return live.Follower(feed, playback, report).steps(ticks)
 
 
-async def _replacing(steps: Steps, wanted: frozenset[str]) -> Steps:
+async def _first_replaces(steps: Steps, wanted: frozenset[str]) -> Steps:
     async with aclosing(steps):
         async for step in steps:
             yield replace(step, replaces=wanted)

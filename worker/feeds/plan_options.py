@@ -35,7 +35,7 @@ _OPTIONS = (
         help="GTFS: a region for each, named by its id, after --region if that is given.",
     ),
     click.option(
-        "--at-once", is_flag=True, help="Send the whole selection, as `feed` does anyway."
+        "--at-once", is_flag=True, help="All trains, with no window. The default of `feed`."
     ),
     click.option(
         "--speed",

@@ -35,6 +35,7 @@ class Playback:
     keep: float = 0.0
     step: float = MINUTE
     showcase: bool = False
+    heartbeat: bool = False
 
     @property
     def slides(self) -> bool:
@@ -72,7 +73,8 @@ async def slide(timetable: Timetable, playback: Playback, report: Report) -> Ste
             "A region's clock may not pass the wall clock, so it will stop there while the window "
             "moves on. To see it run throughout, choose a past --date."
         )
-    ledger, pace = Ledger(timetable.zone), Pace(start, playback.rate)
+    ledger = Ledger(timetable.zone, heartbeat=playback.heartbeat)
+    pace = Pace(start, playback.rate)
     waiting = deque(timetable.trains)
     shown: list[tuple[float, SetTrain]] = []
     first = moment(start, timetable.zone)

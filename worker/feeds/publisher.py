@@ -11,7 +11,7 @@ from aiokafka.errors import KafkaError
 
 from domain.changes import Change
 from worker.feeds.errors import FeedError, counted, listed
-from worker.feeds.leftovers import WORKER_GROUP, sweep
+from worker.feeds.leftovers import WORKER_GROUP, replacing
 from worker.feeds.report import Report
 from worker.feeds.sources import Steps
 from worker.kafka.connection import Connection
@@ -43,8 +43,7 @@ async def publish(
             async for step in steps:
                 changes = step.changes
                 if step.replaces:
-                    swept = await sweep(step, connection, topics, group, patience, report)
-                    changes = [*swept, *changes]
+                    changes = await replacing(step, connection, topics, group, patience, report)
                 is_long = len(changes) > _MOST_IN_FLIGHT
                 with report.progress("Publishing", len(changes), shown=is_long) as tell:
                     await sender.send(changes, tell)

@@ -125,6 +125,11 @@ def test_stop_times(tmp_path, rows, expected):
     assert runs(tmp_path, day=MONDAY) == {"t@2024-03-04": expected}
 
 
+def test_a_calendar_that_starts_in_the_year_one(tmp_path):
+    write_gtfs(tmp_path, calendar=CALENDAR + "daily,1,0,0,0,0,0,0,00010101,20240101")
+    assert list(runs(tmp_path)) == ["t@1971-01-04"]
+
+
 def test_frequencies_end_before_their_end_time(tmp_path):
     frequencies = "trip_id,start_time,end_time,headway_secs\nt,6:00:00,7:00:00,1800\n"
     write_gtfs(tmp_path, frequencies=frequencies, stop_times=stop_times(t="A 8:00, B 8:10"))
@@ -168,8 +173,8 @@ def test_selection(tmp_path, selection, expected):
     ("tables", "selection", "message"),
     [
         ({"routes": "route_id,route_type\nr,3\n"}, {}, r"1 of type 3 \(bus\).*--route-type"),
-        ({}, {"routes": ("S9",)}, "no route 'S9'; it has 'r S1'"),
-        ({}, {"agencies": ("X",)}, "no agency 'X'; it has 'V Valley Rail'"),
+        ({}, {"routes": ("S9",)}, r"no route 'S9'; it has 'r' \(S1\)"),
+        ({}, {"agencies": ("X",)}, r"no agency 'X'; it has 'V' \(Valley Rail\)"),
         ({}, {"start": 0, "end": HOUR}, "from 2024-03-04 08:00 to 2024-03-04 08:30"),
         ({"stop_times": stop_times(t="A 8:00, A 8:10")}, {}, "times at two stations"),
         ({"calendar": None}, {}, "neither calendar.txt nor"),

@@ -113,6 +113,8 @@ async def test_the_demo_starts_at_the_morning_peak_and_ends_with_a_full_window(s
     first = steps[0].changes[0]
     assert (told(steps[0]), first.region, f"{first.at:%H:%M}") == ("+1 +2", "valley", "07:00")
     assert (told(steps[-1]), waits[-1]) == ("+3", 61)
+    (beat,) = steps[1].changes
+    assert (beat.train, f"{beat.at:%H:%M}") == ("2", "07:01")
 
 
 async def test_changes_are_paced_by_their_at(tmp_path, waits):

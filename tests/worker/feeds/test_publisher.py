@@ -54,8 +54,8 @@ async def test_a_restart_cancels_leftovers_that_no_worker_has_seen(send):
     await send(train("ghost"), train("stays"), train("gone"), train("other", "south"))
     await send(CancelTrain(region="north", train="gone"))
     assert await send(train("stays"), replaces=["north"]) == [
-        "cancel_train ghost",
         "set_train stays",
+        "cancel_train ghost",
     ]
 
 

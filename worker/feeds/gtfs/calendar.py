@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from worker.feeds.clock import Memo
+from worker.feeds.clock import FIRST_DAY, LAST_DAY, Memo
 from worker.feeds.errors import FeedError, quoted
 from worker.feeds.gtfs.archive import Archive
 from worker.feeds.gtfs.fields import parse_date
@@ -41,7 +41,7 @@ class Calendar:
 
     def trips_by_day(self, trips_of_service: Mapping[str, int]) -> Counter[date]:
         """How many trips run on each day. Of a long period, only its ends are looked at."""
-        days = set(self._added)
+        days = {day for day in self._added if FIRST_DAY <= day <= LAST_DAY}
         spans = {(period.first, period.last) for period in self._periods}
         for first, last in spans:
             length = (last - first).days + 1
@@ -65,8 +65,8 @@ class Calendar:
                     raise ValueError(f"a weekday is {quoted(min(wrong))}, not 0 or 1")
                 weekdays = tuple(flag == "1" for flag in flags)
                 if any(weekdays):
-                    period = _Period(service, parse_date(first), parse_date(last), weekdays)
-                    self._periods.append(period)
+                    start, end = max(parse_date(first), FIRST_DAY), min(parse_date(last), LAST_DAY)
+                    self._periods.append(_Period(service, start, end, weekdays))
 
     def _read_exceptions(self, archive: Archive) -> None:
         dates, kinds = Memo(parse_date), {"1": self._added, "2": self._removed}

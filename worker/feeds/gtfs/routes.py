@@ -96,10 +96,9 @@ def _named(
             route for route in routes if word.casefold() in map(str.casefold, names(route))
         ]
         if not found:
-            known = {" ".join(dict.fromkeys(filter(None, names(it)[:2]))) for it in routes}
-            raise FeedError(
-                f"{file} has no {kind} {quoted(word)}; it has {listed(sorted(known), 30)}"
-            )
+            known = {names(route)[0]: next(filter(None, names(route)[1:]), "") for route in routes}
+            has = listed(sorted(known), 30, remarks=known)
+            raise FeedError(f"{file} has no {kind} {quoted(word)}; it has {has}")
         chosen += found
     return chosen
 

@@ -1,8 +1,9 @@
 """Stops to stations: a diagram has one level a station, however many platforms it has."""
 
+from bisect import bisect
 from collections import defaultdict
-from itertools import combinations
 from math import cos, hypot, isfinite, radians
+from operator import itemgetter
 from typing import NamedTuple
 
 from worker.feeds.gtfs.archive import Archive
@@ -55,19 +56,18 @@ class Stations:
         """Join parentless stops of one name that lie close together, under their smallest id."""
         namesakes = defaultdict(list)
         for stop, it in self._stops.items():
-            if it.is_platform and it.name and not it.parent:
-                namesakes[" ".join(it.name.casefold().split())].append(stop)
+            if it.is_platform and it.name and it.place and not it.parent:
+                north = it.place[0] * _METRES_A_DEGREE
+                namesakes[" ".join(it.name.casefold().split())].append((north, stop))
         groups: dict[str, set[str]] = {}
-        for stops in namesakes.values():
-            for one, other in combinations(stops, 2):
-                metres = self.metres(one, other)
-                if (
-                    metres is not None
-                    and metres <= MERGE_METRES
-                    and other not in groups.get(one, ())
-                ):
-                    group = groups.get(one, {one}) | groups.get(other, {other})
-                    groups.update(dict.fromkeys(group, group))
+        for stops in map(sorted, namesakes.values()):
+            for index, (north, one) in enumerate(stops):
+                reach = bisect(stops, north + MERGE_METRES, key=itemgetter(0))
+                for _, other in stops[index + 1 : reach]:
+                    is_apart = other not in groups.get(one, ())
+                    if is_apart and (self.metres(one, other) or 0) <= MERGE_METRES:
+                        group = groups.get(one, {one}) | groups.get(other, {other})
+                        groups.update(dict.fromkeys(group, group))
         return {stop: min(group) for stop, group in groups.items()}
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Any
 
-from worker.feeds.clock import day_of
+from worker.feeds.clock import FIRST_DAY, LAST_DAY, day_of
 from worker.feeds.gtfs.feed import Feed, Run
 from worker.feeds.gtfs.fields import parse_date, parse_time
 from worker.feeds.gtfs.trips import Trip
@@ -57,6 +57,6 @@ class Matcher:
 def start_of(message: Any) -> tuple[date | None, int | None]:
     """A descriptor's start date and time; a ValueError if either is malformed."""
     day = parse_date(text(message.start_date)) if message.start_date else None
-    if day and not 1970 < day.year < 2200:
+    if day and not FIRST_DAY <= day <= LAST_DAY:
         raise ValueError(f"start date {day} is out of range")
     return day, parse_time(text(message.start_time))

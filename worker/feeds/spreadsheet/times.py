@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from math import inf
 from typing import NamedTuple
 
-from worker.feeds.clock import DAY, HOUR, MINUTE
+from worker.feeds.clock import DAY, FIRST_DAY, HOUR, LAST_DAY, MINUTE
 from worker.feeds.errors import quoted
 
 _BLANKS = frozenset({"", "-", "--", "--:--", "--:--:--", "\u2013", "\u2014", "|"})
@@ -117,8 +117,8 @@ class Spelling:
             day = date(year, month, int(parts["day"]))
         except ValueError:
             raise ValueError(f"{quoted(cell)} is not a date in the calendar") from None
-        if not (1970 < year < 2200 or _SERIAL_ZERO <= day <= date(1900, 1, 1)):
-            raise ValueError(f"the year of {quoted(cell)} is not between 1971 and 2199")
+        if not (FIRST_DAY <= day <= LAST_DAY or _SERIAL_ZERO <= day <= date(1900, 1, 1)):
+            raise ValueError(f"{quoted(cell)} is not between {FIRST_DAY} and {LAST_DAY}")
         return day, parts["rest"]
 
 
