@@ -115,6 +115,19 @@ async def test_one_live_address_is_enough(kafka):
     assert (broker.nodes, broker.embedded) == (1, kafka.embedded)
 
 
+async def test_an_advertised_address_that_is_closed_is_named(kafka, monkeypatch):
+    ask, port = Connection._metadata, free_port()
+
+    async def misadvertised(connection, address):
+        metadata = await ask(connection, address)
+        metadata.brokers = [(1, LOOPBACK, port)]
+        return metadata
+
+    monkeypatch.setattr(Connection, "_metadata", misadvertised)
+    with pytest.raises(BrokerUnreachable, match=f"advertised.listeners name {LOOPBACK}:{port}"):
+        await Connection(kafka.address).probe()
+
+
 async def test_waits_for_a_broker_that_starts_later(caplog):
     port = free_port()
     probe = asyncio.create_task(Connection(f"{LOOPBACK}:{port}", wait=60).probe())

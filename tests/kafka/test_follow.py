@@ -5,6 +5,7 @@ import pytest
 from aiokafka import AIOKafkaProducer
 
 from tests.kafka.apache import ApacheKafka
+from worker.kafka import follow as follow_module
 from worker.kafka.connection import Connection
 from worker.kafka.embedded import embedded_broker
 from worker.kafka.follow import follow
@@ -54,6 +55,13 @@ async def test_a_missing_topic_is_empty_until_it_appears(connection, topics):
         await ensure_topics(connection, topics, partitions=1)
         await send(connection, topics.layouts, [1])
         assert await read_until(batches, lambda _, numbers: numbers) == [1]
+
+
+async def test_a_topic_that_stays_missing_is_named(connection, topics, monkeypatch, caplog):
+    monkeypatch.setattr(follow_module, "_EAGER", 0)
+    async with aclosing(follow(connection, [topics.layouts])) as batches:
+        await read_until(batches, lambda batch, _: batch.caught_up)
+    assert f"Topic {topics.layouts} is missing, or hidden" in caplog.text
 
 
 @pytest.mark.apache_kafka

@@ -1,8 +1,10 @@
 """Read topics from their start and keep reading, outside any consumer group."""
 
 import asyncio
+import logging
 import time
 from collections.abc import AsyncGenerator, Collection, Sequence
+from contextlib import AsyncExitStack
 from dataclasses import dataclass
 
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
@@ -10,11 +12,16 @@ from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.errors import KafkaError
 
 from worker.kafka.connection import Connection
+from worker.kafka.errors import BrokerUnreachable
 from worker.kafka.topics import partition_counts
+
+log = logging.getLogger(__name__)
 
 _POLL_MS = 200
 _SURVEY_TIMEOUT = 5.0
 _SURVEY_INTERVAL = 5.0
+# For this long a missing topic is looked for at every poll: a worker may be about to create it.
+_EAGER = 20.0
 
 
 @dataclass(frozen=True)
@@ -43,7 +50,15 @@ async def follow(
         auto_offset_reset="earliest",
         enable_auto_commit=False,
     )
-    async with consumer, connection.admin() as admin:
+    async with AsyncExitStack() as clients:
+        clients.push_async_callback(consumer.stop)
+        try:
+            await consumer.start()
+            admin = await clients.enter_async_context(connection.admin())
+        except KafkaError as error:
+            raise BrokerUnreachable(
+                f"Kafka at {connection.brokers} stopped answering ({type(error).__name__})."
+            ) from None
         reader = _Reader(consumer, admin, topic_names)
         while True:
             yield await reader.next_batch()
@@ -57,6 +72,8 @@ class _Reader:
         self._admin = admin
         self._names = names
         self._next_survey = 0.0
+        self._eager_until = time.monotonic() + _EAGER
+        self._reported: set[str] = set()
         self._connected = False
         self._positions: dict[TopicPartition, int] = {}
         #: The end offsets at the start, of the partitions not yet read that far.
@@ -84,8 +101,13 @@ class _Reader:
                 self._consumer.seek(partition, self._positions[partition])
         if self._backlog is None:
             self._backlog = await self._consumer.end_offsets(list(found)) if found else {}
-        if len(counts) == len(self._names):
-            self._next_survey = time.monotonic() + _SURVEY_INTERVAL
+        missing = set(self._names) - counts.keys()
+        if missing and time.monotonic() < self._eager_until:
+            return
+        for name in sorted(missing - self._reported):
+            log.warning("Topic %s is missing, or hidden from this user. Waiting for it.", name)
+        self._reported = missing
+        self._next_survey = time.monotonic() + _SURVEY_INTERVAL
 
     async def _fetch(self) -> list[ConsumerRecord]:
         if not self._consumer.assignment():

@@ -16,5 +16,5 @@ spec:
       containers:
         - name: worker
           resources:
-            requests: {cpu: "2", memory: 4Gi}
-            limits: {cpu: "4", memory: 4Gi}
+            requests: {cpu: "2", memory: 2Gi}
+            limits: {cpu: "4", memory: 2Gi}
