@@ -14,7 +14,7 @@ from tests.worker.display.stage import chromium, solved, staged
 from worker.feeds import Report, Selection, Timetable, read
 
 _GESTURE = Path(__file__).with_name("gesture.js").read_text()
-_FRAMES, _WARM_UP = 180, 60
+_FRAMES, _WARM_UP = 120, 60
 _SCREENS = ((1366, 768), (1920, 1080), (3840, 2160))
 _VIEWS = {"as opened": "", "all locations": "rows=all"}
 

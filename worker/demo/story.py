@@ -5,6 +5,7 @@ import random
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, timezone
+from functools import cached_property
 from itertools import count
 
 from domain.changes import Batch, CancelTrain, Change, DelayTrain, Event, SetPins, SetTrain
@@ -42,7 +43,7 @@ class _Run:
     diverted: bool = False
     delay: Change | None = None
 
-    @property
+    @cached_property
     def visits(self) -> list[Visit]:
         start = self.departure
         return [(at, start + a, start + b) for at, a, b in self.service.visits(self.route)]

@@ -1,13 +1,12 @@
 /** Puts a scene on the screen, redrawing in each frame only the layers that changed. */
 
-import { drawGrid, drawNames, drawTimes, gutterWidth, namedPlaces } from "./draw/axes.js";
-import { traceAll } from "./draw/courses.js";
-import { drawOverlay } from "./draw/overlay.js";
-import { CanvasPen, RedrawingSvgPen } from "./draw/pens.js";
-import { drawTrains } from "./draw/trains.js";
+import { drawNames, drawTimes, gutterWidth, namedPlaces } from "./draw/axes.js";
+import { RedrawingSvgPen } from "./draw/pens.js";
+import { Plot } from "./plot.js";
 import { byId, element, setText } from "./ui/dom.js";
 
 const BASE_FONT_PX = 13;
+const REST_MS = 120; // after which a slid picture is drawn anew
 export const TIMES_HEIGHT = 2.4 * BASE_FONT_PX;
 
 export class Diagram {
@@ -15,13 +14,14 @@ export class Diagram {
   scale = 1;
   gutter = 150;
   named = [];
-  courses = [];
-  #stale = { rows: false, time: false };
+  #stale = {};
+  #movedAt = 0;
   #frame = 0;
   #box = null;
 
   constructor(scene) {
     this.scene = scene;
+    this.plot = new Plot(scene);
     new ResizeObserver(() => {
       const before = scene.view.rows.length;
       this.measure();
@@ -39,7 +39,7 @@ export class Diagram {
     const { width, height } = (this.#box = byId("plot").getBoundingClientRect());
     view.time.length = Math.max(1, width / this.scale);
     view.rows.length = Math.max(1, height / this.scale);
-    this.invalidate();
+    this.invalidate({ content: true });
   }
 
   /** A pointer event's position in drawing units, from the top left corner of the plot. */
@@ -48,10 +48,9 @@ export class Diagram {
     return { x: (clientX - left) / this.scale, y: (clientY - top) / this.scale };
   }
 
-  /** Draw again in the next frame: what depends on the rows, on the time, and always the overlay. */
-  invalidate({ rows = true, time = true } = {}) {
-    this.#stale.rows ||= rows;
-    this.#stale.time ||= time;
+  /** Draw again in the next frame. `changed` may name the `content`, or a move of `rows` or `time`. */
+  invalidate(changed = {}) {
+    for (const [part, isChanged] of Object.entries(changed)) this.#stale[part] ||= isChanged;
     this.#frame ||= requestAnimationFrame(() => {
       this.#frame = 0;
       this.#draw();
@@ -59,33 +58,34 @@ export class Diagram {
   }
 
   #draw() {
-    const { scene } = this;
-    const moved = scene.step();
-    const rows = this.#stale.rows || moved.rows;
-    const time = this.#stale.time || moved.time;
-    this.#stale = { rows: false, time: false };
-    const [width, height] = [scene.view.time.length, scene.view.rows.length];
-    const scale = this.scale * devicePixelRatio;
-    if (rows) {
-      this.named = namedPlaces(scene);
-      const pen = new RedrawingSvgPen(byId("names"), this.gutter, height);
-      drawNames(pen, scene, this.named, this.gutter);
-      pen.finish();
-      this.#drawScrollBar();
-    }
-    if (time) {
-      const pen = new RedrawingSvgPen(byId("times"), width, TIMES_HEIGHT);
-      drawTimes(pen, scene, TIMES_HEIGHT);
-      pen.finish();
-    }
-    if (rows || time || moved.flash) {
-      const pen = new CanvasPen(byId("trains"), width, height, { scale, opaque: true });
-      this.courses = traceAll(scene);
-      drawGrid(pen, scene, this.named);
-      drawTrains(pen, scene, this.courses);
-    }
-    drawOverlay(new CanvasPen(byId("overlay"), width, height, { scale }), scene, this.courses);
-    if (Object.values(moved).some(Boolean)) this.invalidate({ rows: false, time: false });
+    const { scene, plot, scale } = this;
+    const moving = scene.step();
+    const [content, rows, time] = ["content", "rows", "time"].map(
+      (part) => this.#stale[part] || moving[part],
+    );
+    this.#stale = {};
+    if (content || rows) this.#drawRows();
+    if (content || time) this.#drawTimes();
+    if (rows || time) this.#movedAt = performance.now();
+    if (content) plot.drawAll(scale, this.named);
+    else if (!rows && !time && !plot.isSlid) plot.drawOverlay(scale);
+    else if (performance.now() - this.#movedAt > REST_MS || !plot.slide(scale))
+      plot.drawAll(scale, this.named);
+    if (plot.isSlid || Object.values(moving).some(Boolean)) this.invalidate();
+  }
+
+  #drawTimes() {
+    const pen = new RedrawingSvgPen(byId("times"), this.scene.view.time.length, TIMES_HEIGHT);
+    drawTimes(pen, this.scene, TIMES_HEIGHT);
+    pen.finish();
+  }
+
+  #drawRows() {
+    this.named = namedPlaces(this.scene);
+    const pen = new RedrawingSvgPen(byId("names"), this.gutter, this.scene.view.rows.length);
+    drawNames(pen, this.scene, this.named, this.gutter);
+    pen.finish();
+    this.#drawScrollBar();
   }
 
   #drawScrollBar() {
@@ -94,10 +94,15 @@ export class Diagram {
     const share = (rows) => `${(100 * rows) / total}%`;
     const partial = !view.showsAllRows();
     byId("thumb").hidden = !partial;
-    Object.assign(byId("thumb").style, { top: share(view.rows.start + 0.5), height: share(view.rows.span) });
+    Object.assign(byId("thumb").style, {
+      top: share(view.rows.start + 0.5),
+      height: share(view.rows.span),
+    });
     const moved = partial ? [...region.moved].filter((place) => place.row !== null) : [];
     const marks = new Set(moved.map((place) => `${Math.floor((100 * place.row) / total)}%`));
-    byId("scroll-marks").replaceChildren(...[...marks].map((top) => element("div", { style: { top } })));
+    byId("scroll-marks").replaceChildren(
+      ...[...marks].map((top) => element("div", { style: { top } })),
+    );
     const shown = Math.min(total, Math.round(view.rows.span));
     setText("rows-shown", partial ? `${shown} of ${total} locations` : "locations");
   }

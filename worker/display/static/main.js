@@ -48,8 +48,12 @@ function open(link) {
 /** Go to another region, keeping the choices that make sense in any. */
 function switchTo(region) {
   const link = readLink();
-  const general = (name) => scene.name === null || ["theme", "zone", "turns", "plan"].includes(name);
-  const next = new URLSearchParams([["region", region], ...[...link].filter(([name]) => general(name))]);
+  const general = (name) =>
+    scene.name === null || ["theme", "zone", "turns", "plan"].includes(name);
+  const next = new URLSearchParams([
+    ["region", region],
+    ...[...link].filter(([name]) => general(name)),
+  ]);
   history[scene.name === null ? "replaceState" : "pushState"](null, "", `#${next}`);
   open(next);
 }

@@ -62,14 +62,19 @@ export class Scene {
     const routed = region.trains.get(this.routeId);
     if (routed) this.route = new Set(routed.places.map((place) => place.id));
     const { rows } = (this.network = new Network(region, this.lines, this.route));
-    const changed = rows.length !== before?.rows.length || rows.some((p, row) => p !== before.rows[row]);
+    const changed =
+      rows.length !== before?.rows.length || rows.some((p, row) => p !== before.rows[row]);
     if (changed) {
       for (const place of region.places.values()) if (place.row === null) place.y = null;
       view.holdSteady(rows);
       this.#tweens.glide = glide(rows, animate ? GLIDE_MS : 0);
     }
     view.update(this.network, region.clock, animate, changed);
-    if (region.markedVersion !== this.#flashed && animate && region.moved.size + region.added.size) {
+    if (
+      region.markedVersion !== this.#flashed &&
+      animate &&
+      region.moved.size + region.added.size
+    ) {
       this.#tweens.flash = new Tween(FLASH_MS, (share) => (this.flash = 1 - share));
     }
     this.#flashed = region.markedVersion;
@@ -80,7 +85,8 @@ export class Scene {
 
   /** @param name an IANA zone, or null for the timetable's own offsets */
   setZone(name) {
-    const named = name && (name === this.zoneName && this.#namedZone ? this.#namedZone : Zone.named(name));
+    const named =
+      name && (name === this.zoneName && this.#namedZone ? this.#namedZone : Zone.named(name));
     this.#namedZone = named;
     this.zoneName = named ? name : null;
     this.ownZone = Zone.of(this.region.trains.values());
@@ -91,9 +97,9 @@ export class Scene {
   step() {
     const { glide, flash, clock } = this.#tweens;
     return {
-      rows: [this.view.rows.step(), glide?.step()].some(Boolean),
+      content: [glide?.step(), flash?.step()].some(Boolean),
+      rows: this.view.rows.step(),
       time: this.view.time.step(),
-      flash: Boolean(flash?.step()),
       clock: Boolean(clock?.step()),
     };
   }
@@ -111,7 +117,8 @@ export class Scene {
     const [from, to] = [this.clock, this.region.clock];
     if (to === this.#clockGoal) return;
     this.#clockGoal = to;
-    const ms = from === null || to === null ? 0 : Math.min(performance.now() - this.#clockSetAt, 1200);
+    const ms =
+      from === null || to === null ? 0 : Math.min(performance.now() - this.#clockSetAt, 1200);
     this.#clockSetAt = performance.now();
     const move = (share) => (this.clock = share < 1 ? from + (to - from) * share : to);
     this.#tweens.clock = new Tween(ms, move, (share) => share);

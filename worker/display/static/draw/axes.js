@@ -27,7 +27,8 @@ export function namedPlaces({ network, view: { rows }, chosenPlace }) {
   for (const place of [chosenPlace, ...network.byImportance]) {
     if ((place?.row ?? null) === null) continue;
     const slot = Math.floor(place.y / room);
-    if ([slot - 1, slot, slot + 1].some((near) => Math.abs(taken.get(near) - place.y) < room)) continue;
+    if ([slot - 1, slot, slot + 1].some((near) => Math.abs(taken.get(near) - place.y) < room))
+      continue;
     taken.set(slot, place.y);
     const y = rows.at(place.y);
     if (y > NAME_SIZE / 2 && y < rows.length - NAME_SIZE / 2) named.push(place);
@@ -38,7 +39,9 @@ export function namedPlaces({ network, view: { rows }, chosenPlace }) {
 function washOf({ region, theme, chosenPlace }, place) {
   if (place === chosenPlace) return theme.accent;
   if (region.moved.has(place)) return theme.movedWash;
-  return region.added.has(place) && region.added.size < region.places.size / 2 ? theme.addedWash : null;
+  return region.added.has(place) && region.added.size < region.places.size / 2
+    ? theme.addedWash
+    : null;
 }
 
 function drawBands(pen, { network, view: { rows }, theme }, width) {
@@ -50,7 +53,11 @@ function drawBands(pen, { network, view: { rows }, theme }, width) {
 }
 
 export function drawNames(pen, scene, named, width) {
-  const { network, view: { rows }, theme } = scene;
+  const {
+    network,
+    view: { rows },
+    theme,
+  } = scene;
   drawBands(pen, scene, width);
   const right = width - SKETCH - 6;
   for (const place of named) {
@@ -76,27 +83,40 @@ function drawSketch(pen, { network, view: { rows }, theme }, named, x) {
   for (const { first, last } of network.branches) {
     if (last > rows.start && first < rows.end) tracks.push([x, y(first), x, y(last)]);
   }
-  const bows = network.links.filter((link) => link.some(inSight)).map(([upper, lower]) => {
-    const reach = Math.min(SKETCH - 10, 4 + 4 * Math.log2(lower - upper));
-    const [top, bottom] = [y(upper), y(lower)];
-    const bend = Math.min(reach, Math.abs(bottom - top) / 2);
-    return [x, top, x - reach, top + bend, x - reach, bottom - bend, x, bottom];
-  });
-  if (bows.length <= 40) pen.stroke(bows, { colour: theme.muted, width: 1.2, alpha: bows.length > 12 ? 0.35 : 0.7 });
+  const bows = network.links
+    .filter((link) => link.some(inSight))
+    .map(([upper, lower]) => {
+      const reach = Math.min(SKETCH - 10, 4 + 4 * Math.log2(lower - upper));
+      const [top, bottom] = [y(upper), y(lower)];
+      const bend = Math.min(reach, Math.abs(bottom - top) / 2);
+      return [x, top, x - reach, top + bend, x - reach, bottom - bend, x, bottom];
+    });
+  if (bows.length <= 40)
+    pen.stroke(bows, { colour: theme.muted, width: 1.2, alpha: bows.length > 12 ? 0.35 : 0.7 });
   pen.stroke(tracks, { colour: theme.muted, width: 2.5 });
   for (const place of named) {
     const major = network.major.has(place);
     const outline = major ? theme.ink : theme.muted;
-    pen.dot(x, rows.at(place.y), major ? 3.4 : 2.2, { colour: theme.paper, outline, width: major ? 1.7 : 1.2 });
+    pen.dot(x, rows.at(place.y), major ? 3.4 : 2.2, {
+      colour: theme.paper,
+      outline,
+      width: major ? 1.7 : 1.2,
+    });
   }
 }
 
 function ticksOf({ view: { time }, zone, network }, room) {
-  return network.trains.length ? zone.ticks(time.start, time.end, (room * time.span) / time.length) : [];
+  return network.trains.length
+    ? zone.ticks(time.start, time.end, (room * time.span) / time.length)
+    : [];
 }
 
 export function drawTimes(pen, scene, height) {
-  const { view: { time }, zone, theme } = scene;
+  const {
+    view: { time },
+    zone,
+    theme,
+  } = scene;
   let before = null;
   for (const tick of ticksOf(scene, TICK_ROOM)) {
     const x = time.at(tick);
@@ -114,7 +134,13 @@ export function drawTimes(pen, scene, height) {
 }
 
 export function drawGrid(pen, scene, named) {
-  const { network, view: { time, rows }, zone, theme, flash } = scene;
+  const {
+    network,
+    view: { time, rows },
+    zone,
+    theme,
+    flash,
+  } = scene;
   const [width, height] = [time.length, rows.length];
   const thin = Math.max(pen.hairline, 0.6);
   const across = (y, style) => pen.box(0, y - thin / 2, width, thin, style);
@@ -124,7 +150,11 @@ export function drawGrid(pen, scene, named) {
   for (const tick of ticksOf(scene, TICK_ROOM)) {
     const second = zone.timeOfDay(tick);
     if (second === 0) down(tick, { colour: theme.ink });
-    else down(tick, second % 3600 ? { colour: theme.rule, alpha: 0.7 } : { colour: theme.muted, alpha: 0.5 });
+    else
+      down(
+        tick,
+        second % 3600 ? { colour: theme.rule, alpha: 0.7 } : { colour: theme.muted, alpha: 0.5 },
+      );
   }
   const pitch = height / rows.span;
   for (const place of named) {
@@ -133,6 +163,11 @@ export function drawGrid(pen, scene, named) {
     const alpha = place === scene.chosenPlace ? 0.2 : 0.07 + 0.25 * flash;
     const thick = clamp(pitch, 4, 24);
     if (wash) pen.box(0, y - thick / 2, width, thick, { colour: wash, alpha });
-    across(y, network.major.has(place) ? { colour: theme.muted, alpha: 0.4 } : { colour: theme.rule, alpha: 0.7 });
+    across(
+      y,
+      network.major.has(place)
+        ? { colour: theme.muted, alpha: 0.4 }
+        : { colour: theme.rule, alpha: 0.7 },
+    );
   }
 }

@@ -36,13 +36,18 @@ export function trace({ network, view: { time, rows } }, train, times) {
     }
     const x = time.at(times[index]);
     const y = rows.at(place.y);
-    const hidden = (x0 < 0 && x < 0) || (x0 > width && x > width) || (y0 < 0 && y < 0) || (y0 > height && y > height);
+    const hidden =
+      (x0 < 0 && x < 0) ||
+      (x0 > width && x > width) ||
+      (y0 < 0 && y < 0) ||
+      (y0 > height && y > height);
     if (before === null || hidden) kind = null;
     else if (x !== x0 || y !== y0) {
       let paths = course.runs;
       if (skipped || network.isJump(before, place)) {
         if (Math.abs(place.row - before.row) <= LONGEST_JUMP) paths = course.jumps;
-        else paths = Math.min(y0, y) < 0 && Math.max(y0, y) > height ? course.passing : course.leaps;
+        else
+          paths = Math.min(y0, y) < 0 && Math.max(y0, y) > height ? course.passing : course.leaps;
       } else course.ink += Math.min(Math.hypot(x - x0, y - y0), height);
       if (paths !== kind) paths.push((path = [x0, y0]));
       kind = paths;
@@ -60,7 +65,11 @@ export function trace({ network, view: { time, rows } }, train, times) {
 export function trainAt(courses, x, y, reach) {
   let nearest = null;
   for (const { train, runs, jumps, leaps } of courses) {
-    for (const [paths, penalty] of [[runs, 0], [jumps, reach / 4], [leaps, reach / 2]]) {
+    for (const [paths, penalty] of [
+      [runs, 0],
+      [jumps, reach / 4],
+      [leaps, reach / 2],
+    ]) {
       for (const path of paths) {
         for (let i = 2; i < path.length; i += 2) {
           const [dx, dy] = [path[i] - path[i - 2], path[i + 1] - path[i - 1]];

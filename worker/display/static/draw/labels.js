@@ -19,9 +19,20 @@ export function drawLabels(pen, { view, theme }, courses, alpha) {
     const delay = bold ? ` ${formatDelay(train.greatestDelay).replace(" min", "")}` : "";
     const text = shorten(train.label, 110, SIZE) + delay;
     const length = textWidth(text, SIZE, bold);
-    const spot = sheet.claimBest(spots(runs.length ? runs : jumps, length), length, bold ? 1 : tolerance);
+    const spot = sheet.claimBest(
+      spots(runs.length ? runs : jumps, length),
+      length,
+      bold ? 1 : tolerance,
+    );
     if (!spot) continue;
-    const style = { size: SIZE, bold, alpha, angle: spot.angle, align: "middle", halo: theme.paper };
+    const style = {
+      size: SIZE,
+      bold,
+      alpha,
+      angle: spot.angle,
+      align: "middle",
+      halo: theme.paper,
+    };
     pen.text(text, spot.x, spot.y, { colour: theme.line(train.line), ...style });
   }
 }
@@ -32,7 +43,9 @@ const [FREE, COURSE, LABEL] = [0, 1, 2];
 class Sheet {
   constructor({ time, rows }) {
     [this.width, this.height] = [time.length, rows.length];
-    [this.left, this.top] = [time, rows].map((axis) => (((axis.at(0) % CELL) + CELL) % CELL) - CELL);
+    [this.left, this.top] = [time, rows].map(
+      (axis) => (((axis.at(0) % CELL) + CELL) % CELL) - CELL,
+    );
     this.columns = Math.ceil(this.width / CELL) + 2;
     this.cells = new Uint8Array(this.columns * (Math.ceil(this.height / CELL) + 2));
   }
@@ -49,11 +62,14 @@ class Sheet {
   claimBest(candidates, length, tolerance) {
     let best = null;
     for (const spot of candidates) {
-      const [dx, dy] = [Math.cos(spot.angle), Math.sin(spot.angle)].map((d) => (d * (length + CELL)) / 2);
+      const [dx, dy] = [Math.cos(spot.angle), Math.sin(spot.angle)].map(
+        (d) => (d * (length + CELL)) / 2,
+      );
       const cells = this.#along(spot.x - dx, spot.y - dy, spot.x + dx, spot.y + dy);
       if (cells.some((cell) => cell === null || this.cells[cell] === LABEL)) continue;
       const hidden = cells.filter((cell) => this.cells[cell] !== FREE).length / cells.length;
-      if (hidden <= tolerance && hidden < (best?.hidden ?? Infinity)) best = { spot, cells, hidden };
+      if (hidden <= tolerance && hidden < (best?.hidden ?? Infinity))
+        best = { spot, cells, hidden };
       if (hidden === 0) break;
     }
     for (const cell of best?.cells ?? []) {
@@ -98,7 +114,11 @@ function* spots(paths, length) {
       const lift = LIFT + stray / 2;
       const angle = Math.atan2(dy, dx);
       for (const share of span > 2.5 * length ? [0.5, 0.25, 0.75] : [0.5]) {
-        yield { x: x0 + dx * span * share + lift * dy, y: y0 + dy * span * share - lift * dx, angle };
+        yield {
+          x: x0 + dx * span * share + lift * dy,
+          y: y0 + dy * span * share - lift * dx,
+          angle,
+        };
       }
     }
   }

@@ -7,9 +7,14 @@ import { drawPlan } from "./trains.js";
 const MOST_DOTS = 150;
 
 export function drawOverlay(pen, scene, courses) {
-  const { view: { time, rows }, theme, clock } = scene;
+  const {
+    view: { time, rows },
+    theme,
+    clock,
+  } = scene;
   const past = clock === null ? 0 : Math.min(time.at(clock), time.length);
-  if (past > 0 && scene.view.hasClock()) pen.box(0, 0, past, rows.length, { colour: theme.paper, alpha: 0.4 });
+  if (past > 0 && scene.view.hasClock())
+    pen.box(0, 0, past, rows.length, { colour: theme.paper, alpha: 0.4 });
   for (const train of new Set([scene.chosenTrain, scene.pointedTrain])) {
     if (train) drawHighlight(pen, scene, train);
   }
@@ -17,7 +22,10 @@ export function drawOverlay(pen, scene, courses) {
 }
 
 function drawHighlight(pen, scene, train) {
-  const { view: { time, rows }, theme } = scene;
+  const {
+    view: { time, rows },
+    theme,
+  } = scene;
   const { runs, jumps, leaps, passing } = trace(scene, train, train.times);
   const colour = theme.line(train.line);
   pen.stroke([...runs, ...jumps, ...leaps], { colour: theme.paper, width: 7, alpha: 0.85 });
@@ -27,7 +35,10 @@ function drawHighlight(pen, scene, train) {
   if (rows.length / rows.span < 5) return;
   train.places.forEach((place, index) => {
     if (place.row === null) return;
-    pen.dot(time.at(train.times[index]), rows.at(place.y), 2.4, { colour: theme.paper, outline: colour });
+    pen.dot(time.at(train.times[index]), rows.at(place.y), 2.4, {
+      colour: theme.paper,
+      outline: colour,
+    });
   });
 }
 
@@ -39,7 +50,8 @@ function drawClock(pen, { view: { time, rows }, theme, zone, clock }, courses) {
   const running = courses.filter(({ runs }) => runs.some(crosses));
   for (const { train } of running.length <= MOST_DOTS ? running : []) {
     const row = rowAt(train, clock);
-    if (row !== null) pen.dot(x, rows.at(row), 4.2, { colour: theme.line(train.line), outline: theme.paper });
+    if (row !== null)
+      pen.dot(x, rows.at(row), 4.2, { colour: theme.line(train.line), outline: theme.paper });
   }
   const text = zone.time(clock);
   const width = textWidth(text, 12, true) + 14;

@@ -33,7 +33,9 @@ export class CanvasPen {
     if (canvas.width !== size[0] || canvas.height !== size[1]) {
       [canvas.width, canvas.height] = size;
       // A canvas stretched by even a fraction of a pixel is blurred, and slow without a GPU.
-      [canvas.style.width, canvas.style.height] = size.map((pixels) => `${pixels / devicePixelRatio}px`);
+      [canvas.style.width, canvas.style.height] = size.map(
+        (pixels) => `${pixels / devicePixelRatio}px`,
+      );
     }
     this.scale = scale;
     this.context = canvas.getContext("2d", { alpha: !opaque });
@@ -143,8 +145,13 @@ export class SvgPen {
   stroke(paths, { colour, width = 1, alpha, dash }) {
     if (!paths.length) return;
     this.add("path", {
-      d: pathData(paths), fill: "none", stroke: colour, "stroke-width": width,
-      "stroke-opacity": alpha, "stroke-dasharray": dash?.join(" "), "stroke-linejoin": "round",
+      d: pathData(paths),
+      fill: "none",
+      stroke: colour,
+      "stroke-width": width,
+      "stroke-opacity": alpha,
+      "stroke-dasharray": dash?.join(" "),
+      "stroke-linejoin": "round",
     });
   }
 
@@ -162,12 +169,22 @@ export class SvgPen {
   }
 
   text(text, x, y, { size, bold, align, angle, halo, colour, alpha }) {
-    const outline = halo && { stroke: halo, "stroke-width": 3, "paint-order": "stroke", "stroke-linejoin": "round" };
+    const outline = halo && {
+      stroke: halo,
+      "stroke-width": 3,
+      "paint-order": "stroke",
+      "stroke-linejoin": "round",
+    };
     const turn = angle ? ` rotate(${round((angle * 180) / Math.PI)})` : "";
     const attributes = {
-      transform: `translate(${round(x)} ${round(y)})${turn}`, y: 0.35 * size,
-      fill: colour, "fill-opacity": alpha, "font-size": size,
-      "font-weight": bold ? 600 : undefined, "text-anchor": align, ...outline,
+      transform: `translate(${round(x)} ${round(y)})${turn}`,
+      y: 0.35 * size,
+      fill: colour,
+      "fill-opacity": alpha,
+      "font-size": size,
+      "font-weight": bold ? 600 : undefined,
+      "text-anchor": align,
+      ...outline,
     };
     this.add("text", attributes, text.replace(NOT_IN_XML, " "));
   }
@@ -193,7 +210,8 @@ export class RedrawingSvgPen extends SvgPen {
     const [shapes, texts] = this.svg.children;
     shapes.replaceChildren(...this.#shapes);
     const wanted = new Set(this.#texts.map(({ text }) => text));
-    for (const element of [...texts.children]) if (!wanted.has(element.textContent)) element.remove();
+    for (const element of [...texts.children])
+      if (!wanted.has(element.textContent)) element.remove();
     this.#texts.forEach(({ attributes, text }, index) => {
       const there = texts.children[index] ?? null;
       if (there?.textContent === text) setAttributes(there, attributes);

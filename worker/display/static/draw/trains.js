@@ -10,7 +10,11 @@ const MOST_WIDE_COURSES = 250; // wide strokes cost several times as much as hai
 const MOST_SHADED_PLANS = 40;
 
 export function drawTrains(pen, scene, courses) {
-  const { view: { time, rows }, theme, chosenTrain } = scene;
+  const {
+    view: { time, rows },
+    theme,
+    chosenTrain,
+  } = scene;
   const cover = courses.reduce((sum, course) => sum + course.ink, 0) / (time.length * rows.length);
   const wide = courses.length <= MOST_WIDE_COURSES && cover < 0.12;
   const width = wide ? clamp(2.1 - 8 * cover, 1.2, 1.8) : pen.hairline;
@@ -24,11 +28,13 @@ export function drawTrains(pen, scene, courses) {
   };
   if (scene.showPlan) {
     const late = courses.filter(({ train }) => train.isOffPlan);
-    for (const { train } of late) drawPlan(pen, scene, train, { alpha, shaded: late.length <= MOST_SHADED_PLANS });
+    for (const { train } of late)
+      drawPlan(pen, scene, train, { alpha, shaded: late.length <= MOST_SHADED_PLANS });
   }
   for (const [kind, style] of Object.entries(layers)) {
     for (const course of courses) {
-      if (course[kind].length) pen.stroke(course[kind], { colour: theme.line(course.train.line), ...style });
+      if (course[kind].length)
+        pen.stroke(course[kind], { colour: theme.line(course.train.line), ...style });
     }
   }
   if (scene.showTurns) for (const { train } of courses) drawTurns(pen, scene, train);
@@ -37,7 +43,11 @@ export function drawTrains(pen, scene, courses) {
 
 /** The timetable's course, dashed, and the time lost as the area between it and the real one. */
 export function drawPlan(pen, scene, train, { alpha, shaded }) {
-  const { network, view: { time, rows }, theme } = scene;
+  const {
+    network,
+    view: { time, rows },
+    theme,
+  } = scene;
   const { places, times, planned } = train;
   const colour = theme.line(train.line);
   const { runs, jumps } = trace(scene, train, planned);
@@ -48,7 +58,9 @@ export function drawPlan(pen, scene, train, { alpha, shaded }) {
     const [from, to] = [places[i - 1], places[i]];
     if (from === to || from.row === null || to.row === null || network.isJump(from, to)) continue;
     const [y0, y1] = [rows.at(from.y), rows.at(to.y)];
-    const [a, b, c, d] = [planned[i - 1], times[i - 1], times[i], planned[i]].map((t) => time.at(t));
+    const [a, b, c, d] = [planned[i - 1], times[i - 1], times[i], planned[i]].map((t) =>
+      time.at(t),
+    );
     if (a !== b || c !== d) areas.push([a, y0, b, y0, c, y1, d, y1]);
   }
   if (areas.length) pen.fill(areas, { colour, alpha: 0.13 * alpha });

@@ -38,7 +38,8 @@ export class Network {
     this.calls = this.rows.map(() => 0);
     this.start = Infinity;
     this.end = -Infinity;
-    const count = (from, to) => this.neighbours[from].set(to, (this.neighbours[from].get(to) ?? 0) + 1);
+    const count = (from, to) =>
+      this.neighbours[from].set(to, (this.neighbours[from].get(to) ?? 0) + 1);
     for (const { places, start, end } of this.trains) {
       this.start = Math.min(this.start, start);
       this.end = Math.max(this.end, end);
@@ -67,8 +68,13 @@ export class Network {
     });
     const links = new Map();
     for (const { first, last } of this.branches) {
-      for (const [row, outside] of [[first, (other) => other < first], [last, (other) => other > last]]) {
-        const others = [...this.neighbours[row]].sort((a, b) => b[1] - a[1] || a[0] - b[0]).map(([other]) => other);
+      for (const [row, outside] of [
+        [first, (other) => other < first],
+        [last, (other) => other > last],
+      ]) {
+        const others = [...this.neighbours[row]]
+          .sort((a, b) => b[1] - a[1] || a[0] - b[0])
+          .map(([other]) => other);
         const closesRing = (other) => !this.ends[row] && Math.abs(other - row) > 1;
         const busiest = others.find(outside) ?? others.find(closesRing);
         if (busiest === undefined) continue;
@@ -89,7 +95,8 @@ export class Network {
       (a, b) => changed(b) - changed(a) || weight[b.row] - weight[a.row],
     );
     const junctions = new Set(this.links.flat());
-    const isHub = (row) => this.ends[row] > 0 || (junctions.has(row) && this.neighbours[row].size > 2);
+    const isHub = (row) =>
+      this.ends[row] > 0 || (junctions.has(row) && this.neighbours[row].size > 2);
     const hubs = this.byImportance.filter((place) => isHub(place.row));
     this.major = new Set(hubs.slice(0, Math.ceil(this.rows.length * 0.4)));
   }
@@ -100,7 +107,8 @@ export function turnsOf(train) {
   const visits = train.visits();
   return visits.filter(({ place }, index) => {
     const [before, after] = [visits[index - 1]?.place, visits[index + 1]?.place];
-    if (before === after || [before, place, after].some((p) => (p?.level ?? null) === null)) return false;
+    if (before === after || [before, place, after].some((p) => (p?.level ?? null) === null))
+      return false;
     return (place.level - before.level) * (place.level - after.level) > 0;
   });
 }

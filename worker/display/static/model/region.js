@@ -102,7 +102,9 @@ export class Region {
     const moved = (layout?.moved ?? []).filter((id) => levels.has(id));
     const outweighs = moved.length || (added.length && !this.moved.size);
     if (!outweighs && layout && performance.now() - this.#markedAt < MARKED_MS) return;
-    [this.moved, this.added] = [moved, added].map((ids) => new Set(ids.map((id) => this.#place(id))));
+    [this.moved, this.added] = [moved, added].map(
+      (ids) => new Set(ids.map((id) => this.#place(id))),
+    );
     this.markedVersion = layout?.version ?? null;
     this.#markedAt = performance.now();
   }

@@ -93,7 +93,8 @@ export class View {
   fit() {
     const { start, end } = this.network;
     const margin = 0.02 * (end - start) + 60;
-    if (start <= end) this.steer((time) => time.show(start - margin, end - start + 2 * margin, MOVE_MS));
+    if (start <= end)
+      this.steer((time) => time.show(start - margin, end - start + 2 * margin, MOVE_MS));
     this.followSpan = null;
     this.rowMode = "all";
     this.frameRows(MOVE_MS);
@@ -101,7 +102,10 @@ export class View {
 
   /** Bring rows into sight, magnified to be readable where they leave room for that. */
   revealRows(first, last) {
-    const span = Math.max(last - first + 4, Math.min(this.rows.goal.span, this.rows.length / READABLE_PITCH));
+    const span = Math.max(
+      last - first + 4,
+      Math.min(this.rows.goal.span, this.rows.length / READABLE_PITCH),
+    );
     this.steer(null, (rows) => rows.show((first + last - span) / 2, span, MOVE_MS));
   }
 
@@ -122,12 +126,15 @@ export class View {
     const { trains } = this.network;
     if (!trains.length) return;
     const { goal } = this.time;
-    const [busyStart, busySpan] = this.hasClock() ? [null, this.#journeySpan()] : this.#busiestTimes();
+    const [busyStart, busySpan] = this.hasClock()
+      ? [null, this.#journeySpan()]
+      : this.#busiestTimes();
     const steady = ms && !force && Math.abs(Math.log(busySpan / goal.span)) < 0.3;
     const span = this.followSpan ?? (steady ? goal.span : busySpan);
     const start = busyStart ?? this.clock - CLOCK_AT * span;
     const drift = Math.abs(start - goal.start) / span;
-    if (force || !ms || span !== goal.span || drift > CLOCK_UNTIL - CLOCK_AT) this.time.show(start, span, ms);
+    if (force || !ms || span !== goal.span || drift > CLOCK_UNTIL - CLOCK_AT)
+      this.time.show(start, span, ms);
   }
 
   /** Room for a usual journey and a half. */
@@ -170,6 +177,8 @@ export class View {
   #timeLimits() {
     const { start, end } = this.network ?? {};
     if (!(start <= end)) return [this.time.start, this.time.end];
-    return this.hasClock() ? [Math.min(start, this.clock), Math.max(end, this.clock)] : [start, end];
+    return this.hasClock()
+      ? [Math.min(start, this.clock), Math.max(end, this.clock)]
+      : [start, end];
   }
 }

@@ -4,7 +4,10 @@ const HOUR = 3600;
 const DAY = 24 * HOUR;
 const STEPS = [10, 30, 60, 120, 300, 600, 900, 1800, HOUR, 2 * HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR];
 const DATE = new Intl.DateTimeFormat("en-GB", {
-  timeZone: "UTC", weekday: "short", day: "numeric", month: "short",
+  timeZone: "UTC",
+  weekday: "short",
+  day: "numeric",
+  month: "short",
 });
 
 export class Zone {
@@ -18,7 +21,8 @@ export class Zone {
     const uses = new Map();
     for (const { offsets, times } of trains) {
       offsets.forEach((offset, index) => {
-        if (!uses.has(offset)) uses.set(offset, { offset, count: 0, first: Infinity, last: -Infinity });
+        if (!uses.has(offset))
+          uses.set(offset, { offset, count: 0, first: Infinity, last: -Infinity });
         const use = uses.get(offset);
         use.count++;
         use.first = Math.min(use.first, times[index]);
@@ -47,7 +51,8 @@ export class Zone {
     return new Zone((time) => {
       const quarter = Math.floor(time / 900);
       if (!offsets.has(quarter)) {
-        const [, sign, hours, minutes] = /GMT([+-])(\d+):(\d+)/.exec(format.format(quarter * 900e3)) ?? [];
+        const [, sign, hours, minutes] =
+          /GMT([+-])(\d+):(\d+)/.exec(format.format(quarter * 900e3)) ?? [];
         offsets.set(quarter, sign ? (sign + 1) * (hours * HOUR + minutes * 60) : 0);
       }
       return offsets.get(quarter);
@@ -81,7 +86,11 @@ export class Zone {
     const step = STEPS.find((step) => step >= least) ?? Math.ceil(least / DAY) * DAY;
     const ticks = [];
     for (const offset of new Set([this.offsetAt(start), this.offsetAt(end)])) {
-      for (let time = Math.ceil((start + offset) / step) * step - offset; time <= end; time += step) {
+      for (
+        let time = Math.ceil((start + offset) / step) * step - offset;
+        time <= end;
+        time += step
+      ) {
         if (this.offsetAt(time) === offset) ticks.push(time);
       }
     }

@@ -24,11 +24,12 @@ export function createActions(scene, diagram) {
   };
 
   const stepTrain = (step) => () => {
-    const trains = diagram.courses
+    const trains = diagram.plot.courses
       .map(({ train }) => train)
       .sort((a, b) => a.start - b.start || (a.id < b.id ? -1 : 1));
     const index = trains.findIndex((train) => train.id === scene.trainId);
-    scene.trainId = trains.at((Math.max(index, step > 0 ? -1 : 0) + step) % trains.length)?.id ?? null;
+    scene.trainId =
+      trains.at((Math.max(index, step > 0 ? -1 : 0) + step) % trains.length)?.id ?? null;
   };
 
   const actions = {
@@ -65,7 +66,9 @@ export function createActions(scene, diagram) {
 
     /** Choose a train or a place and bring it into sight, lifting filters that hide it. */
     reveal({ train, place }) {
-      const hidden = train ? !scene.network.trains.some(({ id }) => id === train.id) : place.row === null;
+      const hidden = train
+        ? !scene.network.trains.some(({ id }) => id === train.id)
+        : place.row === null;
       if (hidden) actions.everything();
       scene.placeId = null;
       actions.choose({ train, place });

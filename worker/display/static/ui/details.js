@@ -13,7 +13,7 @@ export function whatIsAt(diagram, { x, y }) {
   const near = (place) => Math.abs(view.rows.at(place.y) - y) < 7;
   const label = x < 0 ? diagram.named.find(near) : null;
   return {
-    train: x < 0 ? null : trainAt(diagram.courses, x, y, REACH),
+    train: x < 0 ? null : trainAt(diagram.plot.courses, x, y, REACH),
     place: label ?? network.rows[Math.round(view.rows.valueAt(y))],
   };
 }
@@ -28,22 +28,28 @@ export function showTip(diagram, event) {
   byId("plot").classList.toggle("pointing", Boolean(train));
   if (scene.pointedId !== (train?.id ?? null)) {
     scene.pointedId = train?.id ?? null;
-    diagram.invalidate({ rows: false, time: false });
+    diagram.invalidate();
   }
   if (tip.hidden) return;
   const time = point.x < 0 ? "" : ` · ${scene.zone.time(scene.view.time.valueAt(point.x))}`;
-  tip.replaceChildren(...(train ? aboutTrain(scene, train, point) : [element("bdi", {}, place.name), time]));
-  const beside = (at, size, room) => `${at + 16 + size > room ? Math.max(0, at - 12 - size) : at + 16}px`;
+  tip.replaceChildren(
+    ...(train ? aboutTrain(scene, train, point) : [element("bdi", {}, place.name), time]),
+  );
+  const beside = (at, size, room) =>
+    `${at + 16 + size > room ? Math.max(0, at - 12 - size) : at + 16}px`;
   tip.style.left = beside(event.clientX, tip.offsetWidth, innerWidth);
   tip.style.top = beside(event.clientY, tip.offsetHeight, innerHeight);
 }
 
 function aboutTrain({ view, zone, theme }, train, { x, y }) {
-  const distance = ({ place, first }) => Math.hypot(view.time.at(train.times[first]) - x, view.rows.at(place.y) - y);
-  const { place, first, last } = train.visits()
+  const distance = ({ place, first }) =>
+    Math.hypot(view.time.at(train.times[first]) - x, view.rows.at(place.y) - y);
+  const { place, first, last } = train
+    .visits()
     .filter((visit) => visit.place.row !== null)
     .reduce((best, visit) => (distance(visit) < distance(best) ? visit : best));
-  const stay = (times) => [...new Set([first, last].map((i) => zone.time(times[i], true)))].join("–");
+  const stay = (times) =>
+    [...new Set([first, last].map((i) => zone.time(times[i], true)))].join("–");
   const delay = train.delay(last);
   return [
     element("strong", {}, swatch(theme.line(train.line)), element("bdi", {}, train.label)),

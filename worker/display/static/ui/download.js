@@ -2,6 +2,7 @@
 
 import { TIMES_HEIGHT } from "../diagram.js";
 import { drawGrid, drawNames, drawTimes } from "../draw/axes.js";
+import { traceAll } from "../draw/courses.js";
 import { drawOverlay } from "../draw/overlay.js";
 import { SvgPen, svgElement, textWidth } from "../draw/pens.js";
 import { drawTrains } from "../draw/trains.js";
@@ -12,19 +13,35 @@ const MARGIN = 14;
 const HEAD = 40;
 const MOST_LINES = 40;
 
-export function downloadSvg(scene, { gutter, named, courses }) {
-  const { name, region: { layout }, view, theme, zone } = scene;
+export function downloadSvg(scene, { gutter, named }) {
+  const {
+    name,
+    region: { layout },
+    view,
+    theme,
+    zone,
+  } = scene;
   if (!layout) return;
+  const courses = traceAll(scene);
   const [width, height] = [view.time.length, view.rows.length];
   const top = HEAD + TIMES_HEIGHT;
   const key = placeKey(courses, gutter, gutter + width, top + height + 20);
-  const size = { width: gutter + width + MARGIN, height: (key.at(-1)?.y ?? top + height) + MARGIN + 4 };
+  const size = {
+    width: gutter + width + MARGIN,
+    height: (key.at(-1)?.y ?? top + height) + MARGIN + 4,
+  };
   const svg = svgElement("svg", size);
   const sheet = new SvgPen(svg, size.width, size.height);
   sheet.box(0, 0, size.width, size.height, { colour: theme.paper });
   sheet.text(name, MARGIN, 22, { size: 16, bold: true, colour: theme.ink });
-  const facts = [...Object.values(describeLayout(layout)), scene.zoneName ?? zone.name(view.time.start)];
-  sheet.text(facts.join(" · "), 2 * MARGIN + textWidth(name, 16, true), 23, { size: 12, colour: theme.muted });
+  const facts = [
+    ...Object.values(describeLayout(layout)),
+    scene.zoneName ?? zone.name(view.time.start),
+  ];
+  sheet.text(facts.join(" · "), 2 * MARGIN + textWidth(name, 16, true), 23, {
+    size: 12,
+    colour: theme.muted,
+  });
   for (const { line, x, y } of key) {
     sheet.stroke([[x, y, x + 14, y]], { colour: theme.line(line), width: 3 });
     sheet.text(line, x + 20, y, { size: 12, colour: theme.ink });

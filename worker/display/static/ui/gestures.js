@@ -33,30 +33,42 @@ function listen(surface, diagram, on, axes) {
     pointers.set(event.pointerId, to);
     const other = [...pointers.values()].find((pointer) => pointer !== to);
     travel = { x: travel.x + Math.abs(to.x - from.x), y: travel.y + Math.abs(to.y - from.y) };
-    const move = (c) => travel[c] > CLICK_SLACK && ((axis) => {
-      if (!other) return axis.pan(from[c] - to[c]);
-      const [before, after] = [from, to].map((p) => Math.max(LEAST_PINCH, Math.abs(p[c] - other[c])));
-      axis.pan((from[c] - to[c]) / 2);
-      axis.zoom(after / before, (to[c] + other[c]) / 2);
-    });
+    const move = (c) =>
+      travel[c] > CLICK_SLACK &&
+      ((axis) => {
+        if (!other) return axis.pan(from[c] - to[c]);
+        const [before, after] = [from, to].map((p) =>
+          Math.max(LEAST_PINCH, Math.abs(p[c] - other[c])),
+        );
+        axis.pan((from[c] - to[c]) / 2);
+        axis.zoom(after / before, (to[c] + other[c]) / 2);
+      });
     steer(move("x"), move("y"));
   });
 
   surface.addEventListener("pointerup", (event) => {
-    if (pointers.delete(event.pointerId) && Math.max(travel.x, travel.y) <= CLICK_SLACK) on.click(event);
+    if (pointers.delete(event.pointerId) && Math.max(travel.x, travel.y) <= CLICK_SLACK)
+      on.click(event);
   });
   surface.addEventListener("pointercancel", (event) => pointers.delete(event.pointerId));
   surface.addEventListener("pointerleave", () => on.point(null));
 
-  surface.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    const { x, y } = diagram.locate(event);
-    const [dx, dy] = wheelPixels(event);
-    if (Math.abs(dx) > Math.abs(dy)) return steer((time) => time.pan(dx), null);
-    // A pinch on a touchpad arrives as small steps of the wheel with Ctrl held.
-    const factor = Math.exp(clamp(-dy * (event.ctrlKey ? 0.01 : 0.002), -0.5, 0.5));
-    steer((time) => time.zoom(factor, x), (rows) => rows.zoom(factor, y));
-  }, { passive: false });
+  surface.addEventListener(
+    "wheel",
+    (event) => {
+      event.preventDefault();
+      const { x, y } = diagram.locate(event);
+      const [dx, dy] = wheelPixels(event);
+      if (Math.abs(dx) > Math.abs(dy)) return steer((time) => time.pan(dx), null);
+      // A pinch on a touchpad arrives as small steps of the wheel with Ctrl held.
+      const factor = Math.exp(clamp(-dy * (event.ctrlKey ? 0.01 : 0.002), -0.5, 0.5));
+      steer(
+        (time) => time.zoom(factor, x),
+        (rows) => rows.zoom(factor, y),
+      );
+    },
+    { passive: false },
+  );
 }
 
 function listenToScrollBar(diagram, on) {
@@ -73,8 +85,15 @@ function listenToScrollBar(diagram, on) {
     bar.setPointerCapture(event.pointerId);
     scroll(event);
   });
-  bar.addEventListener("pointermove", (event) => bar.hasPointerCapture(event.pointerId) && scroll(event));
-  bar.addEventListener("wheel", (event) => on.steer(null, (rows) => rows.pan(wheelPixels(event)[1])), { passive: true });
+  bar.addEventListener(
+    "pointermove",
+    (event) => bar.hasPointerCapture(event.pointerId) && scroll(event),
+  );
+  bar.addEventListener(
+    "wheel",
+    (event) => on.steer(null, (rows) => rows.pan(wheelPixels(event)[1])),
+    { passive: true },
+  );
 }
 
 function wheelPixels({ deltaX, deltaY, deltaMode }) {

@@ -26,9 +26,15 @@ export class Legend {
     const state = names.map((name) => [name, theme.line(name), lines.has(name)]);
     if (JSON.stringify(state) === this.#shown) return;
     this.#shown = JSON.stringify(state);
-    const focused = byId("lines").contains(document.activeElement) && document.activeElement.textContent;
+    const focused =
+      byId("lines").contains(document.activeElement) && document.activeElement.textContent;
     const buttons = state.map(([name, colour, chosen]) => {
-      const button = element("button", { "aria-pressed": chosen, title: name }, swatch(colour), name);
+      const button = element(
+        "button",
+        { "aria-pressed": chosen, title: name },
+        swatch(colour),
+        name,
+      );
       button.addEventListener("click", () => this.run("line", name));
       return button;
     });

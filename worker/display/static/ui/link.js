@@ -38,7 +38,8 @@ export function writeLink(scene) {
   const round = (number) => Number(number.toFixed(2));
   put("region", scene.name);
   const { start, span } = view.time.goal;
-  if (!view.following) put("from", new Date(1000 * Math.round(start)).toISOString().replace(".000", ""));
+  if (!view.following)
+    put("from", new Date(1000 * Math.round(start)).toISOString().replace(".000", ""));
   if (!view.following || view.followSpan) put("minutes", round(span / 60));
   if (view.rowMode === "all") put("rows", "all");
   const top = network.rows[Math.max(0, Math.ceil(view.rows.goal.start))];

@@ -21,7 +21,10 @@ export function showFacts(scene) {
   if (layout) {
     for (const [id, text] of Object.entries(describeLayout(layout))) setText(id, text);
     byId("proof").classList.toggle("good", layout.optimal);
-    setText("size", `${count(region.trains.size, "train")} · ${count(Object.keys(layout.levels).length, "location")}`);
+    setText(
+      "size",
+      `${count(region.trains.size, "train")} · ${count(Object.keys(layout.levels).length, "location")}`,
+    );
   }
   setText("news", news(region, network));
   byId("news").title = byId("news").textContent;
@@ -57,7 +60,10 @@ export function showConnection({ name, region, network }, { feed, liveAt, change
   document.body.classList.toggle("stale", Boolean(warning));
   const quiet = Math.floor((Date.now() - changedAt) / 60_000);
   const live = quiet >= QUIET_MINUTES ? `Live, no change for ${quiet} min` : "Live";
-  setText("connection", warning ? "Stale" : { live, loading: "Loading", connecting: "Connecting" }[feed]);
+  setText(
+    "connection",
+    warning ? "Stale" : { live, loading: "Loading", connecting: "Connecting" }[feed],
+  );
   byId("connection").className = `badge ${warning ? "bad" : feed === "live" ? "good" : ""}`;
 
   let empty = "";

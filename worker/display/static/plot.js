@@ -1,0 +1,80 @@
+/**
+ * The two canvases of the plot. Where drawing them takes longer than a frame, as it does without
+ * a GPU, panning and zooming slide the last picture for a few frames at a time.
+ */
+
+import { drawGrid } from "./draw/axes.js";
+import { traceAll } from "./draw/courses.js";
+import { drawOverlay } from "./draw/overlay.js";
+import { CanvasPen } from "./draw/pens.js";
+import { drawTrains } from "./draw/trains.js";
+import { byId } from "./ui/dom.js";
+
+const SLOW_FRAME_MS = 25;
+const MOST_SLIDE = 0.14; // of the plot's width or height
+
+export class Plot {
+  /** The trains as last drawn. */
+  courses = [];
+  /** Whether the canvases show an earlier view, slid into place. */
+  isSlid = false;
+  #drawnView = null;
+  #frameMs = 0;
+
+  constructor(scene) {
+    this.scene = scene;
+  }
+
+  /** @param scale screen pixels to a drawing unit */
+  drawAll(scale, named) {
+    const { scene } = this;
+    const began = performance.now();
+    requestAnimationFrame(
+      () => (this.#frameMs += 0.4 * (performance.now() - began - this.#frameMs)),
+    );
+    const pen = this.#pen("trains", scale, true);
+    this.courses = traceAll(scene);
+    drawGrid(pen, scene, named);
+    drawTrains(pen, scene, this.courses);
+    this.drawOverlay(scale);
+    this.#drawnView = [scene.view.time, scene.view.rows].map(({ start, end }) => [start, end]);
+    this.#transform("");
+  }
+
+  drawOverlay(scale) {
+    drawOverlay(this.#pen("overlay", scale, false), this.scene, this.courses);
+  }
+
+  /** Slide the picture to the present view, if that is called for. Returns whether it was. */
+  slide(scale) {
+    if (this.#frameMs < SLOW_FRAME_MS) return false;
+    const { time, rows } = this.scene.view;
+    const [x, y] = [time, rows].map((axis, index) => {
+      const [from, to] = this.#drawnView[index].map((value) => axis.at(value));
+      const isNear =
+        Math.max(Math.abs(from), Math.abs(to - axis.length)) < MOST_SLIDE * axis.length;
+      return (
+        isNear && {
+          shift: Math.round(from * scale),
+          stretch: ((to - from) / axis.length).toFixed(4),
+        }
+      );
+    });
+    if (!x || !y) return false;
+    this.#transform(`matrix(${x.stretch}, 0, 0, ${y.stretch}, ${x.shift}, ${y.shift})`);
+    return true;
+  }
+
+  #transform(transform) {
+    this.isSlid = Boolean(transform);
+    for (const id of ["trains", "overlay"]) byId(id).style.transform = transform;
+  }
+
+  #pen(id, scale, opaque) {
+    const { time, rows } = this.scene.view;
+    return new CanvasPen(byId(id), time.length, rows.length, {
+      scale: scale * devicePixelRatio,
+      opaque,
+    });
+  }
+}
