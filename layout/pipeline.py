@@ -8,6 +8,7 @@ from layout import dag, measure, pins
 from layout.clock import Clock, Deadline, OutOfTime
 from layout.exact import parity
 from layout.exact.guess import guess, obey_pins
+from layout.exact.parts import optimise_apart, split
 from layout.exact.problem import Answer, Problem
 from layout.exact.search import Search
 from layout.lines import Hops, Lines, location_graph, locations
@@ -133,6 +134,8 @@ class Pipeline:
                 if (order := parity.turn_free(problem)) is not None:
                     return Answer(order, problem.forced)
             self._engine = "pysat"
+            if request.method == "auto" and not update and (parts := split(problem)):
+                return optimise_apart(problem, parts, deadline)
             if method != "tree-ilp":
                 return Search(problem, method, deadline).optimise(deadline)
             self.search = (

@@ -10,15 +10,15 @@ holds throughout, and a solution with no such literal is optimal. When a weight 
 the cores that drew on it are undone, and the rest of the proof stands.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from math import inf
 
 from layout.clock import Deadline
 from layout.exact.sat import Counter, Sat
 
-_WINDOW = 200
-_WINDOW_GROWTH = 6
-_WINDOW_EFFORT = 12
+_EFFORT = 20
+"""Propagations for each assumption, after which a core is not cheap to find."""
 
 
 @dataclass(slots=True)
@@ -65,35 +65,22 @@ class Objective:
             if not core.weight:
                 self._users[literal].pop()
 
-    def sweep(self, deadline: Deadline) -> None:
-        """Collect the cores among literals that were given close together.
-
-        A SAT call costs as much as it has assumptions. Working through windows of growing size
-        keeps the total near linear on a large network, and finds small cores first.
-        """
-
-        def visit(literals: list[int], whole: bool) -> list[int]:
-            if len(literals) > 2 * _WINDOW:
-                step = max(_WINDOW, -(-len(literals) // _WINDOW_GROWTH))
-                parts = [literals[i : i + step] for i in range(0, len(literals), step)]
-                literals = [x for part in parts for x in visit(part, False)]
-            while not whole:
-                assumed = self._assumptions(literals)
-                while self._sat.attempt(assumed, _WINDOW_EFFORT * len(assumed)) is False:
-                    deadline.check()
-                    self._take(assumed)
-                if not self._unrelaxed:
-                    break
-                literals = literals + self._relax()
-            return literals
-
-        visit(list(self.residual), True)
+    def exhaust(self, literals: list[int], deadline: Deadline) -> None:
+        """Collect the cores that are cheap to find among `literals`, and list the new literals."""
+        while True:
+            assumed = self._assumptions(literals)
+            while self._sat.attempt(assumed, _EFFORT * len(assumed)) is False:
+                deadline.check()
+                self._take(assumed)
+            if not self._unrelaxed:
+                return
+            literals += self._relax()
 
     def minimise(self, deadline: Deadline, target: float = inf) -> bool:
         """True if the solver now holds an optimal solution; False if none costs under `target`."""
         while self.bound < target:
             self._relax()
-            assumed = self._guard + [x for x, weight in self.residual.items() if weight]
+            assumed = self._assumptions(self.residual)
             while not self._sat.solve(assumed, deadline):
                 if not self._take(assumed) or self.bound >= target:
                     return False
@@ -116,7 +103,7 @@ class Objective:
         if len(affordable) > slack:
             self._sat.add((-guard, Counter(self._sat, affordable, slack).at_most(slack)))
 
-    def _assumptions(self, literals: list[int]) -> list[int]:
+    def _assumptions(self, literals: Iterable[int]) -> list[int]:
         residual = self.residual
         return self._guard + [x for x in literals if residual[x]]
 

@@ -9,7 +9,9 @@ import pytest
 
 import layout
 from benchmarks.instances import answers, read_lines
-from layout.exact import cores, model, search
+from layout.exact import model, parts, search
+from layout.exact.problem import Problem
+from layout.lines import normalise, tally
 from tests.layout import cases
 
 RULES = [(), ("chains",), ("transit",), ("chains", "transit")]
@@ -74,12 +76,27 @@ def test_cycles_left_out_of_a_wide_decomposition_are_still_forbidden(monkeypatch
         assert_optimal(lines, layout.solve(lines, solver=solver), cases.fewest_turns(lines))
 
 
-def test_sweeping_in_windows_finds_the_same_optimum(monkeypatch):
-    monkeypatch.setattr(cores, "_WINDOW", 2)
-    monkeypatch.setattr(search, "_SWEEP_FROM", 0)
+def test_searching_district_by_district_finds_the_same_optimum(monkeypatch):
+    monkeypatch.setattr(search, "_DISTRICT", 2)
     for seed in range(200):
         lines = cases.walks(seed, size=9, trains=12)
         assert_optimal(lines, layout.solve(lines, polish=False), cases.fewest_turns(lines))
+
+
+def test_parts_solved_apart_give_the_optimum_of_the_whole(monkeypatch):
+    monkeypatch.setattr(parts, "_SMALLEST", 3)
+    split = 0
+    for seed in range(150):
+        rng = random.Random(seed)
+        lines = []
+        for i in range(5):
+            more = [[f"{v}.{i}" for v in line] for line in cases.walks(5 * seed + i)]
+            lines += more + [rng.choice(lines) + more[0] for _ in range(rng.randrange(3)) if lines]
+        split += bool(parts.split(Problem(normalise(tally(lines)), {*cases.locations(lines)}, [])))
+        whole = layout.solve(lines, method="tree-ilp", polish=False)
+        assert_optimal(lines, layout.solve(lines, polish=False), whole.turns)
+        assert layout.solve(lines, time_limit=0).lower_bound <= whole.turns
+    assert split > 50
 
 
 @pytest.mark.parametrize(
