@@ -15,7 +15,7 @@ import subprocess
 import tempfile
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Self
 
@@ -77,9 +77,14 @@ def _run(*command: str | Path) -> None:
         raise RuntimeError(f"{command[0]} failed:\n{done.stdout[-3000:]}{done.stderr[-3000:]}")
 
 
-def fetch_jars() -> Path:
-    """The folder of the jars that pom.xml pins. Maven runs the first time only."""
+def _java(option: str) -> list[str]:
+    return ["java", *_JVM, option, "-cp", f"{_jar_folder()}{os.sep}*"]
+
+
+def prepare() -> list[str]:
+    """The command that runs a class of Kafka. The first call fetches what pom.xml pins."""
     folder = _jar_folder()
+    archive = folder.with_suffix(".jsa")
     CACHE.mkdir(parents=True, exist_ok=True)
     with (CACHE / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
@@ -87,7 +92,13 @@ def fetch_jars() -> Path:
             partial = folder.with_suffix(".partial")
             _run("mvn", "-q", "-B", "-f", POM, _COPY_JARS, f"-DoutputDirectory={partial}")
             partial.rename(folder)
-    return folder
+        if not archive.exists():
+            # An archive of the classes that one run loads halves the time of every later start.
+            with closing(ApacheKafka()) as kafka:
+                kafka._launch(_java(f"-XX:ArchiveClassesAtExit={archive}"))
+                kafka.stop()
+            archive.touch()  # A JVM that wrote none will ignore this one.
+    return _java(f"-XX:SharedArchiveFile={archive}")
 
 
 class ApacheKafka:
@@ -143,7 +154,9 @@ class ApacheKafka:
 
     def start(self) -> None:
         """Start the broker and wait until it serves. Blocks; use a thread from async code."""
-        java = ["java", *_JVM, "-cp", f"{fetch_jars()}{os.sep}*"]
+        self._launch(prepare())
+
+    def _launch(self, java: list[str]) -> None:
         if not (self._folder / "data").exists():
             self._format(java)
         log = self._folder / "server.log"
