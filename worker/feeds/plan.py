@@ -12,7 +12,7 @@ from worker.feeds.gtfs.feed import Feed
 from worker.feeds.messages import check_clocks, check_trains
 from worker.feeds.player import Playback
 from worker.feeds.reading import open_file
-from worker.feeds.realtime.poller import Polling, poll
+from worker.feeds.realtime.polling import Polling
 from worker.feeds.realtime.snapshot import read_snapshot
 from worker.feeds.report import Report
 from worker.feeds.selection import DEFAULT_REGION, Selection
@@ -91,6 +91,8 @@ def _follow(feed: Feed, plan: Plan, report: Report) -> Steps:
         snapshots = [read_snapshot(path, plan.selection.max_unpacked) for path in plan.snapshots]
         ticks = live.recorded(snapshots, playback.speed)
     elif plan.polling:
+        from worker.feeds.realtime.poller import poll  # Its HTTP client is slow to import.
+
         ticks = live.polled(poll(plan.polling, report), report)
     else:
         report.note(f"Using today, {feed.today()}, and the days after it, in real time.")

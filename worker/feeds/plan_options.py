@@ -12,7 +12,7 @@ import click
 from worker.feeds.options import DURATION, Parsed, add_options, selection_options
 from worker.feeds.plan import Plan
 from worker.feeds.player import Playback
-from worker.feeds.realtime.poller import Polling
+from worker.feeds.realtime.polling import Polling
 from worker.feeds.selection import MEGABYTE
 
 Result = TypeVar("Result")

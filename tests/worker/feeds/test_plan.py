@@ -26,7 +26,7 @@ from worker import feeds
 from worker.feeds import player
 from worker.feeds.plan import Plan, open_steps
 from worker.feeds.player import Playback
-from worker.feeds.realtime.poller import Polling
+from worker.feeds.realtime.polling import Polling
 
 HOUR = 3600
 PLAN = "train,location,time\n1,A,05:00\n1,B,07:30\n2,B,08:00\n2,C,08:10\n3,C,10:00\n3,A,11:00\n"

@@ -6,7 +6,8 @@ from aiohttp import web
 
 from tests.worker.feeds.made_up import Notes, serve, snapshot_bytes
 from worker import feeds
-from worker.feeds.realtime.poller import Polling, pause_after, poll
+from worker.feeds.realtime.poller import pause_after, poll
+from worker.feeds.realtime.polling import Polling
 
 KEY = {"X-Key": "s3cret"}
 

@@ -2,14 +2,14 @@
 
 import asyncio
 import random
-from collections.abc import AsyncGenerator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import AsyncGenerator
 from http import HTTPStatus
 
 import aiohttp
 from yarl import URL
 
 from worker.feeds.errors import FeedError
+from worker.feeds.realtime.polling import Polling
 from worker.feeds.realtime.snapshot import Snapshot, parse_snapshot
 from worker.feeds.report import Report
 from worker.feeds.selection import MEGABYTE
@@ -18,15 +18,6 @@ _LONGEST_PAUSE = 300.0
 _MOST_REDIRECTS = 5
 _REDIRECTS = (301, 302, 303, 307, 308)
 _WRONG_SETTINGS = (400, 401, 403, 404, 410)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Polling:
-    url: str = field(repr=False)
-    headers: Mapping[str, str] = field(default_factory=dict, repr=False)
-    interval: float = 30.0
-    timeout: float = 10.0
-    most_bytes: int = 50 * MEGABYTE
 
 
 class _Refused(FeedError):

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from operator import attrgetter
 
 from worker.feeds.errors import FeedError, listed, quoted
 from worker.feeds.report import Report
@@ -22,15 +23,16 @@ def station_names(rows: Iterable[Row]) -> dict[str, str]:
 
 def check_names(rows: Sequence[Row], file: str, report: Report) -> None:
     """Refuse a name that is lost, and point out those that look like slips of the hand."""
-    trains = Counter(row.train for row in rows)
-    for kind, names in (("trains", trains.keys()), ("locations", {row.location for row in rows})):
-        if spoilt := set(filter(_SPOILT.fullmatch, names)):
-            row = next(row for row in rows if spoilt & {row.train, row.location})
-            name = row.train if row.train in spoilt else row.location
-            cause = f"a spreadsheet wrote {quoted(name)} for a name; save the column as text"
+    trains, locations = (Counter(map(attrgetter(kind), rows)) for kind in ("train", "location"))
+    for kind, names in (("train", trains), ("location", locations)):
+        if lost := {name for name in names if not name or _SPOILT.fullmatch(name)}:
+            row = next(row for row in rows if getattr(row, kind) in lost)
+            cause = f"the {kind} is missing; fill it in or remove the row"
+            if name := getattr(row, kind):
+                cause = f"a spreadsheet wrote {quoted(name)} for a name; save the column as text"
             raise FeedError.at(file, row.number, cause)
         if alike := _lookalikes(names):
-            report.note(f"{file}: these {kind} look alike but are kept apart: {listed(alike)}")
+            report.note(f"{file}: these {kind}s look alike but are kept apart: {listed(alike)}")
     if lone := [train for train, count in trains.items() if count == 1]:
         report.note(f"{file}: these trains have only one row: {listed(lone, 3)}")
 

@@ -71,19 +71,24 @@ def read_rows(text: str, file: str) -> Iterator[Row]:
                 _refuse_swallowed_rows(raw, header.separator, width)
             cells = list(map(cleaned.__getitem__, raw))
             if _is_data(cells, header):
-                if len(cells) > width and any(cells[width:]):
-                    raise csv.Error(
-                        f"{len(cells)} cells where the header has {width}; "
-                        f"put quotes around a cell that holds {header.separator!r}"
-                    )
-                cells += [""] * (width + 1 - len(cells))
-                row = Row(number, *pick(cells))
+                row = Row(number, *pick(_padded(cells, header)))
                 if number > header.number + 1 or not _is_units(row):
                     yield row
             number = header.number + reader.line_num + 1
     except csv.Error as error:
         cause = "a quote is never closed" if "field limit" in str(error) else error
         raise FeedError.at(file, number, cause) from None
+
+
+def _padded(cells: list[str], header: _Header) -> list[str]:
+    """A cell for each column, and an empty last one for the columns that the file lacks."""
+    width = len(header.cells)
+    if any(cells[width:]):
+        raise csv.Error(
+            f"{len(cells)} cells where the header has {width}; "
+            f"put quotes around a cell that holds {header.separator!r}"
+        )
+    return cells + [""] * (width + 1 - len(cells))
 
 
 def _refuse_swallowed_rows(raw: list[str], separator: str, width: int) -> None:

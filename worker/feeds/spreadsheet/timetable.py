@@ -1,10 +1,11 @@
 """Rows to trains."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
-from itertools import pairwise
+from itertools import chain, pairwise
+from operator import attrgetter
 
 from msgspec import Struct
 
@@ -44,11 +45,11 @@ def read_timetable(text: str, file: str, selection: Selection, report: Report) -
     rows = list(read_rows(text, file))
     if not rows:
         raise FeedError(f"{file} has a header but no rows")
+    check_names(rows, file, report)
     today = datetime.now(selection.zone or UTC).date()
     day = selection.day or (today - _LONG_OVER if selection.past else today)
     sheet = _Sheet(rows, file, selection, day)
     trains = by_departure(sheet.trains(selection.region or selection.unnamed))
-    check_names(rows, file, report)
     if sheet.has_dates and not selection.day:
         day = day_of(departs(trains[0]), sheet.zone)
     if not selection.has_hours and not (sheet.has_dates and selection.day):
@@ -71,15 +72,21 @@ class _Sheet:
 
     def __init__(self, rows: list[Row], file: str, selection: Selection, day: date) -> None:
         self._rows, self._file, self._day = rows, file, day
-        cells = {cell for row in rows for cell in (row.time, row.arrival, row.departure)}
-        spelling = Spelling(cells, {row.date for row in rows}, selection.date_order)
+        # Rows repeat their times, so each spelling is read once, on the first row that has it.
+        spelt = list(map(attrgetter("time", "arrival", "departure"), rows))
+        firsts: dict[tuple[str, str, str], Row] = {}
+        for cells, row in zip(spelt, rows, strict=True):
+            firsts.setdefault(cells, row)
+        dates = {row.date for row in rows}
+        spelling = Spelling(chain.from_iterable(firsts), dates, selection.date_order)
         self._stamps, self._dates = Memo(spelling.time), Memo(spelling.day)
-        self._times = [self._read(row) for row in rows]
+        read = {cells: self._read(row) for cells, row in firsts.items()}
+        self._times = list(map(read.__getitem__, spelt))
         first = self._times[0][0]
-        self._refuse_mixed(first)
+        self._refuse_mixed(first, zip(firsts.values(), read.values(), strict=True))
         self._dated_cells = first.day is not None
-        self._counts_on = any(arrival.seconds > DAY for arrival, _ in self._times)
-        self.has_dates = self._dated_cells or any(row.date for row in rows)
+        self._counts_on = any(arrival.seconds > DAY for arrival, _ in read.values())
+        self.has_dates = self._dated_cells or any(dates)
         self.zone: tzinfo = selection.zone or first.zone or UTC
 
     def trains(self, region: str) -> Iterator[SetTrain]:
@@ -110,13 +117,12 @@ class _Sheet:
             departure = self._stamps[row.departure] or arrival
         except ValueError as error:
             raise self._fail(row, error) from None
-        if not (row.train and row.location and departure):
-            missing = "train" if not row.train else "location" if not row.location else "time"
-            raise self._fail(row, f"the {missing} is missing; fill it in or remove the row")
+        if not departure:
+            raise self._fail(row, "the time is missing; fill it in or remove the row")
         return arrival or departure, departure
 
-    def _refuse_mixed(self, first: Stamp) -> None:
-        for row, stamps in zip(self._rows, self._times, strict=True):
+    def _refuse_mixed(self, first: Stamp, rows: Iterable[tuple[Row, Sequence[Stamp]]]) -> None:
+        for row, stamps in rows:
             for stamp in stamps:
                 dates_differ = (stamp.day is None) != (first.day is None)
                 if dates_differ or (stamp.zone is None) != (first.zone is None):
@@ -164,9 +170,9 @@ class _Sheet:
         else:
             calls = self._undated_calls(indices, day, numbered, in_order)
         if not numbered:
-            calls.sort(key=lambda call: call.arrival)
+            calls.sort(key=attrgetter("arrival"))
             if any(a.departure > b.arrival for a, b in pairwise(calls)):
-                calls.sort(key=lambda call: (call.arrival, call.departure))
+                calls.sort(key=attrgetter("arrival", "departure"))
         self._check_order(calls)
         return calls
 
