@@ -29,9 +29,10 @@ export class Plot {
   drawAll(scale, named) {
     const { scene } = this;
     const began = performance.now();
-    requestAnimationFrame(
-      () => (this.#frameMs += 0.4 * (performance.now() - began - this.#frameMs)),
-    );
+    requestAnimationFrame(() => {
+      const ms = Math.min(performance.now() - began, 4 * SLOW_FRAME_MS); // a hidden tab has no frames
+      this.#frameMs += 0.4 * (ms - this.#frameMs);
+    });
     const pen = this.#pen("trains", scale, true);
     this.courses = traceAll(scene);
     drawGrid(pen, scene, named);

@@ -12,7 +12,7 @@ const TICK_ROOM = 70;
 export function gutterWidth(rows, most) {
   const widths = rows.map(({ name }) => textWidth(name, NAME_SIZE, true)).sort((a, b) => a - b);
   const usual = widths[Math.floor(0.9 * widths.length)] ?? 0;
-  const wanted = Math.min(widths.at(-1) ?? 0, Math.max(1.15 * usual, 170)) + SKETCH + 22;
+  const wanted = Math.min(widths.at(-1) ?? 0, Math.max(1.3 * usual, 170)) + SKETCH + 22;
   return clamp(Math.ceil(wanted / 10) * 10, 150, most);
 }
 
