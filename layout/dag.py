@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from heapq import heapify, heappop, heappush
+from typing import TypeVar
 
-from layout.lines import Arc
+_V = TypeVar("_V", str, int)
 
 Dag = dict[str, list[str]]
 """Each location's successors."""
 
 
-def from_arcs(locations: Iterable[str], arcs: Iterable[Arc]) -> Dag:
-    dag: Dag = {location: [] for location in locations}
+def from_arcs(locations: Iterable[_V], arcs: Iterable[tuple[_V, _V]]) -> dict[_V, list[_V]]:
+    dag: dict[_V, list[_V]] = {location: [] for location in locations}
     for a, b in arcs:
         dag[a].append(b)
     return dag
@@ -20,7 +21,7 @@ def transpose(dag: Dag) -> Dag:
     return from_arcs(dag, ((b, a) for a, after in dag.items() for b in after))
 
 
-def _waiting(dag: Dag) -> dict[str, int]:
+def _waiting(dag: dict[_V, list[_V]]) -> dict[_V, int]:
     waiting = dict.fromkeys(dag, 0)
     for after in dag.values():
         for location in after:
@@ -42,7 +43,7 @@ def topological(dag: Dag) -> list[str]:
     return order
 
 
-def topological_by(dag: Dag, rank: Mapping[str, float]) -> list[str]:
+def topological_by(dag: dict[_V, list[_V]], rank: Mapping[_V, float]) -> list[_V]:
     """An order along the arcs that takes the lowest rank whenever it has the choice."""
     waiting = _waiting(dag)
     ready = [(rank[location], location) for location in dag if not waiting[location]]

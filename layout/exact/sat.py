@@ -1,6 +1,7 @@
 """An incremental SAT solver that can be held to a deadline."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from math import inf
 
 from pysat.card import ITotalizer
@@ -48,6 +49,17 @@ class Sat:
         """Have solutions give a value to every variable so far, also those in no clause."""
         last = next(self.numbers)
         self.add((last, -last))
+
+    @contextmanager
+    def guard(self, within: int | None = None) -> Iterator[int]:
+        """A literal that switches clauses on, until it is retired and they are gone for good."""
+        guard = next(self.numbers)
+        if within is not None:
+            self.add((-guard, within))
+        try:
+            yield guard
+        finally:
+            self.add((-guard,))
 
     def size(self) -> int:
         return int(self._solver.nof_vars())

@@ -14,7 +14,7 @@ from layout.clock import Deadline
 from layout.polish.network import Array, Network, places
 from layout.polish.span import shorten
 
-_EFFORT = 10_000
+_EFFORT = 7_000
 """Locations that all trials together may put in order again."""
 _MARGIN = 30
 _REPAIRS = 6
@@ -27,7 +27,7 @@ def flip(network: Network, order: Array, deadline: Deadline) -> Array:
         if families.effort < 0 or deadline.passed():
             break
         if found := families.flipped(candidate, order):
-            trial = shorten(network, found[0], deadline, 1, found[1])
+            trial = shorten(network, found[0], deadline, found[1])
             if network.span(trial) < span:
                 order, span = trial, network.span(trial)
     return order

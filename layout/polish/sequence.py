@@ -31,17 +31,20 @@ class Jobs:
 
 
 def schedule(jobs: Jobs, rounds: int, deadline: Deadline) -> list[int]:
-    """A sequence that costs no more than the one in which the jobs are numbered."""
-    mirrored = jobs.mirrored()
+    """A sequence that costs no more than the one in which the jobs are numbered.
+
+    Each move is tried forwards, and backwards as a forward move on the mirror image.
+    """
     sequence = list(range(len(jobs.weight)))
-    cost = jobs.cost(sequence)
+    mirrored = jobs.mirrored()
     for _ in range(rounds):
-        for improve in (_merge, _slide_runs, _slide):
+        before = sequence
+        for move in (_merge, _slide_runs, _slide):
             if not deadline.passed():
-                sequence = min(sequence, improve(jobs, sequence), key=jobs.cost)
+                sequence = min(sequence, move(jobs, sequence), key=jobs.cost)
             if not deadline.passed():
-                sequence = min(sequence, improve(mirrored, sequence[::-1])[::-1], key=jobs.cost)
-        if cost == (cost := jobs.cost(sequence)):
+                sequence = min(sequence, move(mirrored, sequence[::-1])[::-1], key=jobs.cost)
+        if sequence is before:
             break
     return sequence
 

@@ -16,7 +16,7 @@ _WORTH_A_CUT = 0.003
 
 
 def shorten(
-    network: Network, order: Array, deadline: Deadline, rounds: int = 2, part: slice = slice(None)
+    network: Network, order: Array, deadline: Deadline, part: slice = slice(None), rounds: int = 1
 ) -> Array:
     """An order with the same directions and a short span. Only the levels in `part` change."""
     level = places(order)

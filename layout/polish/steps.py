@@ -11,6 +11,7 @@ from layout.polish.flip import flip
 from layout.polish.mirror import mirror
 from layout.polish.network import Network
 from layout.polish.span import rejoin, shorten
+from layout.polish.springs import settle
 from layout.request import Runs
 
 
@@ -45,8 +46,11 @@ def _has_long_hop(order: list[str], hops: Hops) -> bool:
 
 
 def _polish(network: Network, runs: Runs, deadline: Deadline) -> list[str]:
-    order = start = np.arange(len(network.names))
-    for step in (shorten, mirror, flip, shorten, rejoin):
+    start = np.arange(len(network.names))
+    shapes = (settle(network, start, exponent) for exponent in (1, 2) if not deadline.passed())
+    tried = (shorten(network, shape, deadline, rounds=2) for shape in shapes)
+    order = min(tried, key=network.span, default=start)
+    for step in (mirror, flip, shorten, rejoin):
         if not deadline.passed():
             order = step(network, order, deadline)
     order = min(order, start, key=network.span)

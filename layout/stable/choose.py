@@ -6,8 +6,8 @@ reasons. When no offer is left the best one is proved; the number of rounds is c
 nothing need move at all is always decided exactly.
 """
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from itertools import pairwise
 
 from layout import dag
@@ -78,7 +78,7 @@ class _Chooser:
         most = self._search.bound + slack
         if slack and self._keep(self._was, most):
             return
-        with self._guard() as guard:
+        with self._sat.guard() as guard:
             self._search.turns.confine(guard, min(slack, _MOST_SLACK))
             self._enumerate(guard, rounds)
             if self.best is None:
@@ -91,7 +91,7 @@ class _Chooser:
                 self._keep({v: self._was[v] for v in self.best.staying()}, None, guard)
 
     def _enumerate(self, within: int, rounds: int) -> None:
-        with self._guard(within) as guard:
+        with self._sat.guard(within) as guard:
             flips = Objective(self._sat, dict(self._habits), guard)
             last_gain = 0
             for attempt in range(rounds):
@@ -115,7 +115,7 @@ class _Chooser:
         if most is not None:
             turns = {search.straight(t): weight for t, weight in search.problem.triples.items()}
             goals.insert(0, (turns, most - search.problem.forced + 1))
-        with self._guard(within) as guard:
+        with self._sat.guard(within) as guard:
             for literal in self._agreement(staying):
                 self._sat.add((-guard, literal))
             for weights, target in goals:
@@ -153,14 +153,3 @@ class _Chooser:
             vote = sum(1 if (a < b) == (x > 0) else -1 for a, b in pairwise(known))
             votes[abs(x)] = votes.get(abs(x), 0) + vote
         return {x if vote > 0 else -x: abs(vote) for x, vote in votes.items() if vote}
-
-    @contextmanager
-    def _guard(self, within: int | None = None) -> Iterator[int]:
-        """A literal that switches clauses on, until it is retired and they are gone for good."""
-        guard = next(self._sat.numbers)
-        if within is not None:
-            self._sat.add((-guard, within))
-        try:
-            yield guard
-        finally:
-            self._sat.add((-guard,))
