@@ -44,7 +44,7 @@ def run(folder: Path) -> None:
 
     paths = find(folder)
     rows: list[list[str]] = []
-    for name in (name for name in ("gb-day", "france-day") if name in paths):
+    for name in sorted(paths.keys() & {"gb-day", "france-day"}):
         ours, peak, turns = _in_a_new_process(paths[name], 1)
         theirs = cold.baseline(read_lines(paths[name]), paper.rc2, turns) or 0
         rows.append([name, ms(ours), ms(theirs), f"{theirs / ours:.1f}", f"{peak:.0f}"])

@@ -39,7 +39,7 @@ Backend = Callable[[Program], set[int]]
 def solve(lines: list[list[str]], backend: Backend) -> list[str]:
     """A turn-minimal order."""
     graph: nx.Graph[str] = nx.Graph()
-    kept = set()
+    kept: set[str] = set()
     for line in lines:
         nx.add_path(graph, line)
         kept.update((line[0], line[-1]))
@@ -123,7 +123,7 @@ def highs(program: Program, time_limit: float) -> set[int]:
     lp.a_matrix_.start_ = list(accumulate(map(len, program.clauses), initial=0))
     lp.a_matrix_.index_ = [abs(x) - 1 for clause in program.clauses for x in clause]
     lp.a_matrix_.value_ = [1.0 if x > 0 else -1.0 for clause in program.clauses for x in clause]
-    solver = highspy.Highs()
+    solver = highspy.Highs()  # type: ignore[no-untyped-call]
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("threads", 1)
     solver.setOptionValue("mip_rel_gap", 0.0)

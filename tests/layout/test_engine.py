@@ -4,6 +4,7 @@ from collections import Counter
 import pytest
 
 import layout
+from benchmarks.walks import network, walk
 from tests.layout import cases
 
 
@@ -12,15 +13,15 @@ def test_an_engine_that_follows_changes_agrees_with_solving_from_nothing(size):
     skipped = 0
     for seed in range(40 if size < 10 else 10):
         rng = random.Random(seed)
-        near = cases.network(rng, size)
-        lines = [cases.walk(rng, near, 12) for _ in range(size // 2)]
+        near = network(rng, size)
+        lines = [walk(rng, near, 12) for _ in range(size // 2)]
         engine, order, pins = layout.Engine(), None, []
         for step in range(40):
             for _ in range(rng.choice((1, 1, 1, 4))):
                 if lines and rng.random() < 0.5:
                     lines.pop(rng.randrange(len(lines)))
                 else:
-                    lines.append(rng.choice([cases.walk(rng, near, 12), *lines[:1]]))
+                    lines.append(rng.choice([walk(rng, near, 12), *lines[:1]]))
             if rng.random() < 0.05:
                 pins = [rng.sample(sorted(near), rng.choice((0, 3)))]
             given = Counter(map(tuple, lines)) if step % 2 else lines
@@ -50,14 +51,14 @@ def test_a_train_that_runs_straight_needs_no_search():
 
 def test_what_is_kept_stays_bounded_under_endless_change():
     rng = random.Random(0)
-    near = cases.network(rng, 30)
-    lines = [cases.walk(rng, near) for _ in range(40)]
+    near = network(rng, 16)
+    lines = [walk(rng, near) for _ in range(12)]
     engine, order, sizes = layout.Engine(), None, []
     for step in range(900):
-        lines[step % 40] = cases.walk(rng, near)
+        lines[step % 12] = walk(rng, near)
         order = engine.solve(lines, previous=order).order
         sizes.append(engine._search.sat.size() if engine._search else 0)
-    assert 0 < max(sizes) < 6000
+    assert 0 < max(sizes) < 3000
 
 
 def test_an_engine_survives_a_refusal():

@@ -9,6 +9,7 @@ import pytest
 
 import layout
 from benchmarks.instances import answers, read_lines
+from benchmarks.walks import walks
 from layout.exact import model, parts, search
 from layout.exact.problem import Problem
 from layout.lines import normalise, tally
@@ -30,20 +31,20 @@ def assert_optimal(lines, result, fewest):
 
 def test_the_subset_oracle_agrees_with_trying_every_order():
     for seed in range(60):
-        lines = cases.walks(seed, size=6)
+        lines = walks(seed, size=6)
         assert cases.fewest_turns(lines) == min(cases.every_order(lines))[0]
 
 
 def test_solve_equals_brute_force():
     for seed in range(1200):
-        lines = cases.walks(seed, size=9, trains=8)
+        lines = walks(seed, size=9, trains=8)
         assert_optimal(lines, layout.solve(lines, polish=seed % 2 == 0), cases.fewest_turns(lines))
 
 
 @pytest.mark.parametrize(("method", "solver"), ENGINES)
 @pytest.mark.parametrize("rules", RULES, ids="+".join)
 def test_every_method_solver_and_reduction_equals_brute_force(method, solver, rules):
-    samples = [cases.walks(seed) for seed in range(25)]
+    samples = [walks(seed) for seed in range(25)]
     samples += [cases.with_passage(seed, kind) for seed in range(10) for kind in cases.PASSAGES]
     for i, lines in enumerate(samples):
         previous = cases.locations(lines)[1:] if i % 3 == 0 else None
@@ -57,7 +58,7 @@ def test_every_method_solver_and_reduction_equals_brute_force(method, solver, ru
 def test_pins_give_the_optimum_among_orders_that_obey_them(method, solver):
     for seed in range(40):
         rng = random.Random(seed)
-        lines = cases.walks(seed, size=6)
+        lines = walks(seed, size=6)
         names = [*cases.locations(lines), "absent"]
         pins = [rng.sample(names, min(len(names), 4))]
         previous = rng.sample(names, len(names)) if seed % 2 else None
@@ -79,7 +80,7 @@ def test_cycles_left_out_of_a_wide_decomposition_are_still_forbidden(monkeypatch
 def test_searching_district_by_district_finds_the_same_optimum(monkeypatch):
     monkeypatch.setattr(search, "_DISTRICT", 2)
     for seed in range(200):
-        lines = cases.walks(seed, size=9, trains=12)
+        lines = walks(seed, size=9, trains=12)
         assert_optimal(lines, layout.solve(lines, polish=False), cases.fewest_turns(lines))
 
 
@@ -90,7 +91,7 @@ def test_parts_solved_apart_give_the_optimum_of_the_whole(monkeypatch):
         rng = random.Random(seed)
         lines = []
         for i in range(5):
-            more = [[f"{v}.{i}" for v in line] for line in cases.walks(5 * seed + i)]
+            more = [[f"{v}.{i}" for v in line] for line in walks(5 * seed + i)]
             lines += more + [rng.choice(lines) + more[0] for _ in range(rng.randrange(3)) if lines]
         split += bool(parts.split(Problem(normalise(tally(lines)), {*cases.locations(lines)}, [])))
         whole = layout.solve(lines, method="tree-ilp", polish=False)
@@ -134,10 +135,10 @@ def test_every_known_answer_is_reproduced(data_dir):
 def test_the_order_depends_on_neither_the_hash_seed_nor_the_order_of_trains():
     script = """
 import random, sys, layout
-from tests.layout import cases
+from benchmarks.walks import walks
 for seed in range(40):
-    lines = cases.walks(seed, size=60, trains=30)
-    old = cases.walks(seed, size=60, trains=30)[2:]
+    lines = walks(seed, size=60, trains=30)
+    old = walks(seed, size=60, trains=30)[2:]
     random.Random(sys.argv[1]).shuffle(lines)
     times = [[len(line) + 3 * i for i in range(len(line))] for line in lines]
     first = layout.solve(old, reductions=("chains", "transit")).order
@@ -170,7 +171,7 @@ def test_a_hard_instance_returns_with_a_valid_order_and_an_honest_gap(method, so
 @pytest.mark.parametrize(("method", "solver"), ENGINES)
 def test_with_no_time_at_all_the_order_is_valid_and_the_bound_true(method, solver):
     for seed in range(30):
-        lines = cases.walks(seed)
+        lines = walks(seed)
         names = cases.locations(lines)
         pins = [names[:2][::-1]]
         previous = names[1:] if seed % 2 else None

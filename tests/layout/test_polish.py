@@ -8,6 +8,7 @@ import pytest
 
 import layout
 from benchmarks.instances import answers, read_trains
+from benchmarks.walks import walks
 from layout import measure
 from layout.clock import Deadline
 from layout.exact.problem import Problem
@@ -49,7 +50,7 @@ def crossings(lines, times, order):
 def shuffled_network(seed, size):
     """Lines in a random order, with a pin that it obeys."""
     rng = random.Random(seed)
-    lines = normalise(tally(cases.walks(seed, size=size, trains=size // 2)))
+    lines = normalise(tally(walks(seed, size=size, trains=size // 2)))
     names = cases.locations(lines)
     rng.shuffle(names)
     triples = list(Problem(lines, set(names), []).triples.items())
@@ -60,7 +61,7 @@ def shuffled_network(seed, size):
 
 def test_polishing_never_adds_a_turn_or_span_and_pins_hold():
     for seed in range(120):
-        lines = cases.walks(seed, size=60, trains=20)
+        lines = walks(seed, size=60, trains=20)
         names = cases.locations(lines)
         pins = [random.Random(seed).sample(names, min(len(names), seed % 4))]
         plain = layout.solve(lines, pins=pins, polish=False)
@@ -108,7 +109,7 @@ def test_every_mirror_is_priced_exactly():
 def test_span_is_usually_the_least_that_the_fewest_turns_allow():
     reached = 0
     for seed in range(100):
-        lines = cases.walks(seed, size=6)
+        lines = walks(seed, size=6)
         best = min((turns, span(lines, order)) for turns, order in cases.every_order(lines))
         reached += span(lines, layout.solve(lines).order) == best[1]
     assert reached >= 90
@@ -127,7 +128,7 @@ def test_a_branch_without_through_trains_takes_the_free_side(shuttle):
 
 def test_crossings_are_counted_exactly():
     for seed in range(60):
-        lines = cases.walks(seed, size=10, trains=5)
+        lines = walks(seed, size=10, trains=5)
         times, order = timetable(lines, seed), cases.locations(lines)
         strokes = Strokes(list(zip(lines, times, strict=True)), measure.levels(order))
         assert strokes.crossings([np.arange(len(order))]) == [crossings(lines, times, order)]
@@ -136,7 +137,7 @@ def test_crossings_are_counted_exactly():
 def test_times_reduce_crossings_and_never_add_any():
     saved = 0
     for seed in range(40):
-        lines = cases.walks(seed, size=30, trains=8)
+        lines = walks(seed, size=30, trains=8)
         times = timetable(lines, seed)
         before = crossings(lines, times, layout.solve(lines).order)
         after = crossings(lines, times, layout.solve(lines, times=times).order)

@@ -4,6 +4,7 @@ from itertools import combinations, groupby, pairwise, product
 import networkx as nx
 import pytest
 
+from benchmarks.walks import network, walks
 from layout.clock import Deadline
 from layout.exact import decompose
 from layout.lines import normalise, tally
@@ -51,7 +52,7 @@ def test_runs_that_contradict_each_other_are_not_contracted():
 
 
 def test_the_rule_is_applied_exhaustively():
-    samples = [cases.walks(seed, size=14, trains=3) for seed in range(300)]
+    samples = [walks(seed, size=14, trains=3) for seed in range(300)]
     samples += [cases.with_passage(seed, kind) for seed, kind in product(range(30), cases.PASSAGES)]
     for lines in samples:
         left = kept(lines, "chains", "transit")
@@ -61,7 +62,7 @@ def test_the_rule_is_applied_exhaustively():
 
 def test_min_degree_gives_a_tree_decomposition():
     for seed in range(100):
-        near = cases.network(random.Random(seed), 25)
+        near = network(random.Random(seed), 25)
         edges = [(a, b) for a in near for b in near[a]]
         rests, width = decompose.min_degree(edges, Deadline(), 99)
         bags = {v: {v, *rest} for v, rest in rests.items()}

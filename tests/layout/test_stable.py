@@ -5,6 +5,7 @@ import pytest
 
 import layout
 from benchmarks.instances import morning, read_trains
+from benchmarks.walks import walks
 from layout import dag, measure
 from layout.stable.conflicts import Conflicts
 from tests.layout import cases
@@ -13,7 +14,7 @@ from tests.layout import cases
 def update(seed, size=6):
     """Lines, and an arbitrary previous order with one location too many and maybe some too few."""
     rng = random.Random(seed)
-    lines = cases.walks(seed, size=size)
+    lines = walks(seed, size=size)
     names = [*cases.locations(lines), "gone"]
     return lines, rng.sample(names, max(1, len(names) - rng.randrange(3)))
 
@@ -56,7 +57,7 @@ def test_moves_are_the_fewest_that_the_turns_allow(extra):
 
 def test_an_unchanged_input_moves_nothing():
     for seed in range(60):
-        lines = cases.walks(seed, size=80, trains=30)
+        lines = walks(seed, size=80, trains=30)
         first = layout.solve(lines)
         for method in ("auto", "tree-ilp"):
             again = layout.solve(lines, previous=first.order, method=method)
@@ -67,7 +68,7 @@ def test_nothing_moves_if_new_locations_can_be_fitted_in(monkeypatch):
     monkeypatch.setattr("layout.pipeline._SMALL", 0)
     for seed in range(150):
         rng = random.Random(seed)
-        lines = cases.walks(seed, size=7)
+        lines = walks(seed, size=7)
         orders = cases.every_order(lines) if len(cases.locations(lines)) < 7 else []
         if orders:
             best = rng.choice([order for turns, order in orders if turns == min(orders)[0]])
@@ -75,7 +76,7 @@ def test_nothing_moves_if_new_locations_can_be_fitted_in(monkeypatch):
             assert layout.solve(lines, previous=previous).moved == []
     for seed in range(60):
         rng = random.Random(seed)
-        lines = cases.walks(seed, size=80, trains=25)
+        lines = walks(seed, size=80, trains=25)
         previous = [v for v in layout.solve(lines).order[::-1] if rng.random() < 0.7]
         assert layout.solve(lines, previous=previous).moved == []
 
@@ -107,7 +108,7 @@ def test_a_location_that_comes_back_returns_to_its_place():
 def test_locations_return_on_random_networks():
     returned = 0
     for seed in range(60):
-        lines = cases.walks(seed, size=60, trains=15)
+        lines = walks(seed, size=60, trains=15)
         first = layout.solve(lines).order
         during = layout.solve(lines[3:], previous=first)
         memory = layout.remember(layout.remember({}, first), during.order)

@@ -1,0 +1,1 @@
+"""How little layouts move and how well they read: `python -m benchmarks.stability`."""
