@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import trustme
+from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.protocol.admin import CreateAclsRequest
 from cryptography.hazmat.primitives import serialization
 
 from tests.kafka.apache import ApacheKafka
@@ -17,6 +19,11 @@ PASSWORD = "correct-horse-battery"
 KEY_PASSWORD = "open-sesame-please"
 
 _LOGIN = "org.apache.kafka.common.security"
+
+# The codes of Kafka's protocol.
+_RESOURCES = {"topic": 2, "group": 3}
+_OPERATIONS = {"Read": 3, "Write": 4, "Describe": 8, "DescribeConfigs": 10}
+_LITERAL = _ALLOW = 3
 
 
 @dataclass(frozen=True)
@@ -79,3 +86,13 @@ def secured_kafka(folder: Path) -> Iterator[SecuredKafka]:
     users = dict.fromkeys([USER, *RESTRICTED_USERS], PASSWORD)
     with ApacheKafka(properties, listeners=listeners, scram_users=users) as kafka:
         yield SecuredKafka(kafka.addresses, folder)
+
+
+async def grant(admin: AIOKafkaAdminClient, user: str, kind: str, name: str, *rights: str) -> None:
+    """Give a user rights on a `topic` or a `group`."""
+    for right in rights:
+        request = CreateAclsRequest(
+            _RESOURCES[kind], name, _LITERAL, f"User:{user}", "*", _OPERATIONS[right], _ALLOW
+        )
+        answer = await admin._send_request(request)  # aiokafka has no public call for this.
+        assert [code for code, _ in answer.creation_responses] == [0]

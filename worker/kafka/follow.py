@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient
-from aiokafka.errors import KafkaError
+from aiokafka.errors import KafkaError, TopicAuthorizationFailedError
 
 from worker.kafka.connection import Connection
-from worker.kafka.errors import BrokerUnreachable
+from worker.kafka.errors import BrokerUnreachable, KafkaSetupError
 from worker.kafka.topics import partition_counts
 
 log = logging.getLogger(__name__)
@@ -41,7 +41,8 @@ async def follow(
     """Yield batches for ever, empty ones too. Close it with `contextlib.aclosing`.
 
     A missing topic counts as empty and is picked up when it appears; it is never created.
-    Raises `KafkaSetupError` at the start only: a broker that goes away later is waited for.
+    Raises `KafkaSetupError` at the start, and for a topic that this user may see but not read.
+    A broker that goes away later is waited for.
     """
     broker = await connection.probe()
     consumer = AIOKafkaConsumer(
@@ -113,7 +114,12 @@ class _Reader:
         if not self._consumer.assignment():
             await asyncio.sleep(_POLL_MS / 1000)
             return []
-        fetched = await self._consumer.getmany(timeout_ms=_POLL_MS)
+        try:
+            fetched = await self._consumer.getmany(timeout_ms=_POLL_MS)
+        except TopicAuthorizationFailedError as error:
+            raise KafkaSetupError(
+                f"This user lacks the right to Read topic {error.args[0]}."
+            ) from None
         for partition, records in fetched.items():
             self._positions[partition] = records[-1].offset + 1
         return [record for records in fetched.values() for record in records]
