@@ -74,6 +74,7 @@ def test_an_authority_implies_tls(password_file):
         (["--brokers", "kafka:9092,"], {}, "HOST:PORT"),
         (["--brokers", "kafka..example:9092"], {}, "HOST:PORT"),
         (["--brokers", "one:9092 two:9092"], {}, "HOST:PORT"),
+        (["--broker-wait", "nan"], {}, "seconds, or inf"),
         (["--layouts-topic", "a b"], {}, "letters, digits"),
         (["--layouts-topic", "trains"], {}, "four different names"),
     ],

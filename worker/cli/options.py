@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Callable
 from dataclasses import astuple, fields
+from math import isnan
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +57,12 @@ def _check_brokers(_context: click.Context, _parameter: click.Parameter, brokers
         # The value is not repeated: it may be a URL with a password in it.
         raise click.BadParameter("expected HOST:PORT, or several joined by commas.") from None
     return brokers
+
+
+def _check_wait(_context: click.Context, _parameter: click.Parameter, seconds: float) -> float:
+    if isnan(seconds):  # Click lets it through any range.
+        raise click.BadParameter("expected a number of seconds, or inf.")
+    return seconds
 
 
 def _check_topic(_context: click.Context, _parameter: click.Parameter, name: str) -> str:
@@ -140,6 +147,7 @@ connection_options = _bundle(
         default=10.0,
         type=click.FloatRange(min=0),
         metavar="SECONDS",
+        callback=_check_wait,
         help="How long to wait at the start for a broker to answer; inf waits for ever.",
     ),
     option("--tls", is_flag=True, help="Use TLS. Implied by --tls-ca and --tls-cert."),
