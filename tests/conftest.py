@@ -14,9 +14,14 @@ from worker.kafka.connection import Connection
 from worker.kafka.topics import Topics
 
 ROOT = Path(__file__).parents[1]
+OWN_VARIABLES = ("STRINGLINE_DATA", "STRINGLINE_TEST_")
 
 
 def pytest_configure():
+    for name in list(os.environ):
+        # A developer's own brokers and credentials must not reach the commands under test.
+        if name.startswith("STRINGLINE_") and not name.startswith(OWN_VARIABLES):
+            del os.environ[name]
     try:
         brokers.uses_apache()
     except ValueError as error:

@@ -9,6 +9,7 @@ import asyncio
 import fcntl
 import hashlib
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -16,6 +17,7 @@ import tempfile
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Self
 
@@ -27,6 +29,7 @@ CACHE = Path(__file__).parents[2] / ".cache" / "kafka"
 
 _COPY_JARS = "org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies"
 _JVM = ["-Xmx512m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-XX:-UsePerfData"]
+_OLDEST_JAVA = 17
 _START_TIMEOUT = 180
 
 _PROPERTIES = {
@@ -63,8 +66,19 @@ FAST_COMPACTION = {
 
 
 def is_available() -> bool:
-    """Whether this machine has Java, and the jars or Maven to fetch them."""
-    return bool(shutil.which("java") and (shutil.which("mvn") or _jar_folder().exists()))
+    """Whether this machine has a Java that is new enough, and the jars or Maven to fetch them."""
+    java = shutil.which("java")
+    if not java or not (shutil.which("mvn") or _jar_folder().exists()):
+        return False
+    return _java_version(java) >= _OLDEST_JAVA
+
+
+@cache
+def _java_version(java: str) -> int:
+    """1 for Java 8, and 0 for a stand-in that only tells how to install Java, as macOS has."""
+    said = subprocess.run([java, "-version"], capture_output=True, text=True).stderr
+    found = re.search(r'version "(\d+)', said)
+    return int(found[1]) if found else 0
 
 
 def _jar_folder() -> Path:
