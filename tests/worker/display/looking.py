@@ -51,6 +51,13 @@ async def settled(page):
     }""")
 
 
+async def show(page, stage, messages, link=""):
+    stage.put(*messages)
+    await page.goto(f"{stage.address}#{link}")
+    await expect(names(page).first).to_be_visible()
+    return await settled(page)
+
+
 async def download(page):
     """The root element of the page's SVG download."""
     await settled(page)

@@ -1,5 +1,6 @@
 """The page in Chromium, on topics that the tests fill by hand."""
 
+import asyncio
 import re
 from datetime import datetime
 from itertools import pairwise
@@ -15,10 +16,12 @@ from tests.worker.display.looking import (
     names,
     point_at,
     settled,
+    show,
     texts,
     times,
 )
 from tests.worker.display.stage import TOPICS, levels, train
+from worker.display import viewer
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
@@ -35,13 +38,6 @@ LONG_LINE = (
     train("all", STOPS, minutes=0.5),
     train("short", STOPS[100:201], minutes=0.5),
 )
-
-
-async def show(page, stage, messages, link=""):
-    stage.put(*messages)
-    await page.goto(f"{stage.address}#{link}")
-    await expect(names(page).first).to_be_visible()
-    return await settled(page)
 
 
 async def test_opens_with_the_layout_its_facts_and_the_clock(page, stage):
@@ -97,6 +93,20 @@ async def test_says_when_kafka_is_away(page, stage):
     await expect(page.get_by_role("alert")).to_be_hidden()
 
 
+async def test_says_when_the_server_falls_silent_and_connects_again(page, stage, monkeypatch):
+    monkeypatch.setattr(viewer, "HEARTBEAT_SECONDS", 600)
+    await page.clock.install()
+    await show(page, stage, FORK)
+    await page.clock.pause_at(await page.evaluate("Date.now() / 1000 + 3"))
+    async with asyncio.timeout(60):
+        while not await page.get_by_role("alert").is_visible():
+            await page.clock.run_for(100)  # Less than the shortest wait before it connects again.
+    await expect(page.get_by_role("alert")).to_contain_text("no connection")
+    await expect(names(page)).to_have_text(ORDER)
+    await page.clock.resume()
+    await expect(page.get_by_role("status")).to_have_text("Live")
+
+
 async def test_pointing_at_a_train_tells_its_time_and_delay(page, stage):
     await show(page, stage, FORK)
     place = await point_at(page, "09:00", "Élan")
@@ -133,6 +143,9 @@ async def test_finds_by_any_part_of_a_name_and_filters_by_line(page, stage):
     await expect(names(page)).to_have_text(ORDER)
     await page.keyboard.press("r")
     await expect(names(page)).to_have_text(ORDER[:4])
+    stage.put(train("X 3", ["Élan", "Dunes"], line="Elsewhere"))
+    await expect(page.locator("#size")).to_contain_text("3 trains")
+    await expect(page.locator("#lines button")).to_have_text(["Main", "Spur"])
 
 
 async def test_names_never_overlap_and_termini_come_first(page, stage):

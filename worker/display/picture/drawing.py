@@ -47,7 +47,8 @@ class _Sheet:
             time for t in trains for e in t.events for time in (e.time, e.planned) if time
         )
         self.colours = line_colours(map(network.line_of, trains))
-        rows = max(1, len(network.order))
+        self.depths = network.depths()
+        rows = self.depths[-1] + 1
         self.height = min(_MAX_PLOT, max(9.0 * rows, min(440.0, 40.0 * rows)))
         self.pitch = self.height / rows
         self.name_size = min(8.0, max(self.pitch, _MIN_PITCH) * 0.78)
@@ -71,8 +72,8 @@ class _Sheet:
         start, end = self.timeline.start, self.timeline.end
         return (second - start) / (end - start) * self.width
 
-    def y(self, row: float) -> float:
-        return (row + 0.5) * self.pitch
+    def y(self, row: int) -> float:
+        return (self.depths[row] + 0.5) * self.pitch
 
     def text(self, at: Point, text: str, size: float, colour: str, **style: object) -> None:
         self.axes.text(*at, text, size=size, color=colour, va="center").set(**style)
@@ -93,6 +94,8 @@ class _Sheet:
         if self.trains:
             zones = dict.fromkeys(map(str, (self.timeline.before, self.timeline.after)))
             facts.append("times in " + ", then ".join(zones))
+        if any(self.network.is_jump(*hop) for hop in self.network.hops):
+            facts.append("faint: rows not passed")
         self.text((self.left, -58), printable(layout.region), 15, _INK, weight="bold")
         self.text((self.left, -40), "  ·  ".join(facts), 8, _MUTED)
         for line, (x, y) in self.legend:
@@ -102,7 +105,8 @@ class _Sheet:
 
     def locations(self) -> None:
         branches = self.network.branches()
-        bands = [(self.y(first - 0.5), self.y(last + 0.5)) for first, last in branches[1::2]]
+        half = self.pitch / 2
+        bands = [(self.y(first) - half, self.y(last) + half) for first, last in branches[1::2]]
         corners = [[(0, a), (self.width, a), (self.width, b), (0, b)] for a, b in bands]
         self.axes.add_collection(PolyCollection(corners, facecolors=_BAND, zorder=0), autolim=False)
         tracks = [[(-5.0, self.y(first)), (-5.0, self.y(last))] for first, last in branches]
@@ -184,11 +188,12 @@ class _Sheet:
     def _named_rows(self) -> list[int]:
         """Every row, or on a sheet too full for that, those where most trains start or end."""
         apart = ceil(_MIN_PITCH / self.pitch)
-        named: set[int] = set()
+        named: dict[int, int] = {}
         for row in sorted(range(len(self.names)), key=lambda row: -self.network.ends[row]):
-            if named.isdisjoint(range(row - apart + 1, row + apart)):
-                named.add(row)
-        return sorted(named)
+            depth = self.depths[row]
+            if named.keys().isdisjoint(range(depth - apart + 1, depth + apart)):
+                named[depth] = row
+        return sorted(named.values())
 
     def _legend_places(self) -> list[tuple[str, Point]]:
         places: list[tuple[str, Point]] = []

@@ -91,19 +91,19 @@ export class Diagram {
   #drawScrollBar() {
     const { network, region, view } = this.scene;
     const total = network.rows.length;
-    const share = (rows) => `${(100 * rows) / total}%`;
+    const percent = (depth) => (100 * depth) / (network.depth + 1);
     const partial = !view.showsAllRows();
     byId("thumb").hidden = !partial;
     Object.assign(byId("thumb").style, {
-      top: share(view.rows.start + 0.5),
-      height: share(view.rows.span),
+      top: `${percent(view.rows.start + 0.5)}%`,
+      height: `${percent(view.rows.span)}%`,
     });
     const moved = partial ? [...region.moved].filter((place) => place.row !== null) : [];
-    const marks = new Set(moved.map((place) => `${Math.floor((100 * place.row) / total)}%`));
+    const marks = new Set(moved.map((place) => `${Math.floor(percent(place.depth))}%`));
     byId("scroll-marks").replaceChildren(
       ...[...marks].map((top) => element("div", { style: { top } })),
     );
-    const shown = Math.min(total, Math.round(view.rows.span));
+    const shown = network.depths.filter((y) => y > view.rows.start && y < view.rows.end).length;
     setText("rows-shown", partial ? `${shown} of ${total} locations` : "locations");
   }
 }

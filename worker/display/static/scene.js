@@ -61,11 +61,13 @@ export class Scene {
     const animate = Boolean(before?.rows.length && before.trains.length);
     const routed = region.trains.get(this.routeId);
     if (routed) this.route = new Set(routed.places.map((place) => place.id));
-    const { rows } = (this.network = new Network(region, this.lines, this.route));
+    const { rows, depths } = (this.network = new Network(region, this.lines, this.route));
     const changed =
-      rows.length !== before?.rows.length || rows.some((p, row) => p !== before.rows[row]);
+      rows.length !== before?.rows.length ||
+      rows.some((place, row) => place !== before.rows[row] || depths[row] !== before.depths[row]);
     if (changed) {
-      for (const place of region.places.values()) if (place.row === null) place.y = null;
+      for (const place of region.places.values())
+        if (place.row === null) place.y = place.gap = null;
       view.holdSteady(rows);
       this.#tweens.glide = glide(rows, animate ? GLIDE_MS : 0);
     }

@@ -46,9 +46,10 @@ function washOf({ region, theme, chosenPlace }, place) {
 
 function drawBands(pen, { network, view: { rows }, theme }, width) {
   network.branches.forEach(({ first, last }, index) => {
-    if (index % 2 === 0 || last < rows.start - 1 || first > rows.end + 1) return;
-    const top = rows.at(first - 0.5);
-    pen.box(0, top, width, rows.at(last + 0.5) - top, { colour: theme.band });
+    const top = rows.at(network.depths[first] - 0.5);
+    const bottom = rows.at(network.depths[last] + 0.5);
+    if (index % 2 && bottom > 0 && top < rows.length)
+      pen.box(0, top, width, bottom - top, { colour: theme.band });
   });
 }
 
@@ -81,7 +82,7 @@ function drawSketch(pen, { network, view: { rows }, theme }, named, x) {
   const inSight = (row) => y(row) > -20 && y(row) < rows.length + 20;
   const tracks = [];
   for (const { first, last } of network.branches) {
-    if (last > rows.start && first < rows.end) tracks.push([x, y(first), x, y(last)]);
+    if (y(last) > 0 && y(first) < rows.length) tracks.push([x, y(first), x, y(last)]);
   }
   const bows = network.links
     .filter((link) => link.some(inSight))

@@ -14,7 +14,7 @@ export function drawOverlay(pen, scene, courses) {
   } = scene;
   const past = clock === null ? 0 : Math.min(time.at(clock), time.length);
   if (past > 0 && scene.view.hasClock())
-    pen.box(0, 0, past, rows.length, { colour: theme.paper, alpha: 0.4 });
+    pen.box(0, 0, past, rows.length, { colour: theme.paper, alpha: 0.28 });
   for (const train of new Set([scene.chosenTrain, scene.pointedTrain])) {
     if (train) drawHighlight(pen, scene, train);
   }

@@ -28,11 +28,11 @@ export class Tween {
   }
 }
 
-/** Take each place from where it is drawn to its row. A new one grows out of its neighbour. */
+/** Take each place from where it is drawn to its depth. A new one grows out of its neighbour. */
 export function glide(rows, ms) {
   let neighbour = rows.find((place) => place.y !== null)?.y;
-  const from = rows.map((place) => (neighbour = place.y ?? neighbour) ?? place.row);
+  const from = rows.map((place) => (neighbour = place.y ?? neighbour) ?? place.depth);
   return new Tween(ms, (share) => {
-    rows.forEach((place, row) => (place.y = from[row] + (row - from[row]) * share));
+    rows.forEach((place, row) => (place.y = from[row] + (place.depth - from[row]) * share));
   });
 }

@@ -3,7 +3,13 @@
  * A branch is a run of rows in which some train goes directly from each to the next.
  */
 
+import { bypasses, spread } from "./tracks.js";
+
 export class Network {
+  /** Pairs of rows that a train goes directly between, by `#key`. */
+  #hops = new Map();
+  #bypasses;
+
   /**
    * @param lines names of the only lines to show; empty for all
    * @param route ids of the only locations to show, or null
@@ -24,12 +30,31 @@ export class Network {
     if (route) this.trains = this.trains.filter((t) => t.places.some((p) => p.row !== null));
     this.#survey();
     this.#findBranches();
+    const hops = [...this.#hops.values()];
+    this.#bypasses = new Set(bypasses(hops, this.branchOf));
+    this.#findLinks();
+    const runs = hops.filter(({ upper, lower }) => !this.isJump(this.rows[upper], this.rows[lower]));
+    spread(this.rows, runs);
+    /** The depth of each row, and of the last. */
+    this.depths = this.rows.map(({ depth }) => depth);
+    this.depth = this.depths.at(-1) ?? 0;
     this.#rank(region);
   }
 
-  /** Whether a hop crosses rows of other branches, which its train does not pass. */
-  isJump(from, to) {
-    return this.branchOf[from.row] !== this.branchOf[to.row];
+  /** Whether a hop crosses rows that its train does not pass. */
+  isJump({ row: from }, { row: to }) {
+    if (this.branchOf[from] !== this.branchOf[to]) return true;
+    return Math.abs(from - to) > 1 && this.#bypasses.has(this.#hops.get(this.#key(from, to)));
+  }
+
+  /** The place nearest to a depth, unless that is beyond the first or last. */
+  placeAt(depth) {
+    if (depth < -0.5) return undefined;
+    return this.rows.find((place, row) => depth < place.depth + (this.rows[row + 1]?.gap ?? 1) / 2);
+  }
+
+  #key(row, other) {
+    return Math.min(row, other) * this.rows.length + Math.max(row, other);
   }
 
   #survey() {
@@ -38,27 +63,34 @@ export class Network {
     this.calls = this.rows.map(() => 0);
     this.start = Infinity;
     this.end = -Infinity;
-    const count = (from, to) =>
-      this.neighbours[from].set(to, (this.neighbours[from].get(to) ?? 0) + 1);
-    for (const { places, start, end } of this.trains) {
+    for (const { places, times, start, end } of this.trains) {
       this.start = Math.min(this.start, start);
       this.end = Math.max(this.end, end);
       for (const { row } of [places[0], places.at(-1)]) if (row !== null) this.ends[row]++;
       let before = null;
-      for (const { row } of places) {
+      places.forEach(({ row }, index) => {
         if (row !== null && row !== before) {
           this.calls[row]++;
-          if (before !== null) {
-            count(before, row);
-            count(row, before);
-          }
+          if (before !== null) this.#countHop(before, row, times[index] - times[index - 1]);
         }
         before = row;
-      }
+      });
+    }
+    for (const { upper, lower, trains } of this.#hops.values()) {
+      this.neighbours[upper].set(lower, trains);
+      this.neighbours[lower].set(upper, trains);
     }
   }
 
-  /** The branches, and the busiest link from each of their ends to another branch or round a ring. */
+  #countHop(from, to, seconds) {
+    const [upper, lower] = [Math.min(from, to), Math.max(from, to)];
+    const key = this.#key(from, to);
+    if (!this.#hops.has(key)) this.#hops.set(key, { upper, lower, trains: 0, quickest: seconds });
+    const hop = this.#hops.get(key);
+    hop.trains++;
+    hop.quickest = Math.min(hop.quickest, seconds);
+  }
+
   #findBranches() {
     this.branches = [];
     this.branchOf = this.rows.map((_, row) => {
@@ -66,7 +98,12 @@ export class Network {
       else this.branches.push({ first: row, last: row });
       return this.branches.length - 1;
     });
+  }
+
+  /** The bypasses, and the busiest link from each end of a branch to another or round a ring. */
+  #findLinks() {
     const links = new Map();
+    for (const { upper, lower } of this.#bypasses) links.set(`${upper},${lower}`, [upper, lower]);
     for (const { first, last } of this.branches) {
       for (const [row, outside] of [
         [first, (other) => other < first],

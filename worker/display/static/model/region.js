@@ -2,10 +2,14 @@
 
 const MARKED_MS = 20_000;
 
-/** A location. `level` is the layout's, or null; `row` and `y` are set by Network and `glide`. */
+/** A location. `level` is the layout's, or null. Network sets the rest, but for `y`. */
 class Place {
   level = null;
   row = null;
+  /** The distance from the row above, and from the first. */
+  gap = null;
+  depth = 0;
+  /** The depth at which it is drawn, which differs while it glides. */
   y = null;
 
   constructor(id) {

@@ -34,7 +34,7 @@ export class View {
     const all = this.#allRows();
     span = clamp(span, Math.min(4, all), all);
     const edge = Math.max(EDGE_ROWS, (LEAST_EDGE * span) / this.rows.length);
-    return { start: clamp(start, -edge, this.#lastRow() + edge - span), span };
+    return { start: clamp(start, -edge, this.#depth() + edge - span), span };
   });
 
   /** Adapt to new data. `animate` is false for the first sight of a region. */
@@ -51,7 +51,7 @@ export class View {
     if (this.rowMode === "auto" && crowded) {
       const span = rows.length / READABLE_PITCH;
       if (ms && Math.abs(rows.goal.span - span) < 1) rows.show(rows.goal.start, span, ms);
-      else rows.show(this.#busiestRows(Math.floor(span)) - EDGE_ROWS, span, ms);
+      else rows.show(this.#busiestDepth(span - 2 * EDGE_ROWS) - EDGE_ROWS, span, ms);
     } else if (this.rowMode === "manual") rows.show(rows.goal.start, rows.goal.span, ms);
     else rows.show(0, Infinity, ms);
   }
@@ -61,7 +61,7 @@ export class View {
     if (this.showsAllRows()) return;
     const shifts = places
       .filter(({ y }) => y !== null && y >= this.rows.start && y <= this.rows.end)
-      .map(({ row, y }) => row - y)
+      .map(({ depth, y }) => depth - y)
       .sort((a, b) => a - b);
     const shift = shifts[shifts.length >> 1] ?? 0;
     this.rows.shift(shift);
@@ -100,7 +100,7 @@ export class View {
     this.frameRows(MOVE_MS);
   }
 
-  /** Bring rows into sight, magnified to be readable where they leave room for that. */
+  /** Bring depths into sight, magnified to be readable where they leave room for that. */
   revealRows(first, last) {
     const span = Math.max(
       last - first + 4,
@@ -153,25 +153,27 @@ export class View {
     return [middle - span / 2, span];
   }
 
-  /** The first of the `count` rows in a row with the most calls. */
-  #busiestRows(count) {
-    const { calls } = this.network;
-    let [sum, most, first] = [0, -1, 0];
-    calls.forEach((here, row) => {
-      sum += here - (calls[row - count] ?? 0);
-      if (sum > most) [most, first] = [sum, row - count + 1];
+  /** The top of the stretch of height `span` with the most calls, by the room that they take. */
+  #busiestDepth(span) {
+    const { rows, calls } = this.network;
+    const weight = (row) => calls[row] * rows[row].gap;
+    let [sum, first, most, top] = [0, 0, -1, 0];
+    rows.forEach(({ depth }, row) => {
+      sum += weight(row);
+      while (first < row && rows[first].depth < depth - span) sum -= weight(first++);
+      if (sum > most) [most, top] = [sum, rows[first].depth];
     });
-    return first;
+    return top;
   }
 
-  #lastRow() {
-    return Math.max(0, (this.network?.rows.length ?? 0) - 1);
+  #depth() {
+    return this.network?.depth ?? 0;
   }
 
   /** The span that shows every row, with margins. */
   #allRows() {
     const inner = Math.max(0.5, 1 - (2 * LEAST_EDGE) / this.rows.length);
-    return Math.max(this.#lastRow() + 2 * EDGE_ROWS, this.#lastRow() / inner);
+    return Math.max(this.#depth() + 2 * EDGE_ROWS, this.#depth() / inner);
   }
 
   #timeLimits() {

@@ -72,8 +72,9 @@ export function createActions(scene, diagram) {
       if (hidden) actions.everything();
       scene.placeId = null;
       actions.choose({ train, place });
-      const rows = (train?.places ?? [place]).map(({ row }) => row).filter((row) => row !== null);
-      if (rows.length) scene.view.revealRows(Math.min(...rows), Math.max(...rows));
+      const shown = (train?.places ?? [place]).filter(({ row }) => row !== null);
+      const depths = shown.map(({ depth }) => depth);
+      if (depths.length) scene.view.revealRows(Math.min(...depths), Math.max(...depths));
       if (train) scene.view.revealTimes(train.start, train.end);
     },
 

@@ -14,7 +14,7 @@ export function whatIsAt(diagram, { x, y }) {
   const label = x < 0 ? diagram.named.find(near) : null;
   return {
     train: x < 0 ? null : trainAt(diagram.plot.courses, x, y, REACH),
-    place: label ?? network.rows[Math.round(view.rows.valueAt(y))],
+    place: label ?? network.placeAt(view.rows.valueAt(y)),
   };
 }
 

@@ -76,7 +76,7 @@ function listenToScrollBar(diagram, on) {
   let grip = 0; // rows between the top of the view and the pointer
   const rowUnder = (event) => {
     const { network, view } = diagram.scene;
-    return (diagram.locate(event).y / view.rows.length) * network.rows.length;
+    return (diagram.locate(event).y / view.rows.length) * (network.depth + 1);
   };
   const scroll = (event) => on.steer(null, (rows) => rows.show(rowUnder(event) - grip, rows.span));
   bar.addEventListener("pointerdown", (event) => {

@@ -26,7 +26,7 @@ export function restoreView({ view, region }, link) {
     view.followSpan = view.time.confine(0, span).span;
     view.follow(0);
   }
-  const top = region.places.get(link.get("top"))?.row ?? 0;
+  const top = region.places.get(link.get("top"))?.depth ?? 0;
   const rows = link.get("rows") === "all" ? Infinity : number("rows");
   if (rows > 0) view.steer(null, (axis) => axis.show(top + number("shift"), rows));
 }
@@ -42,10 +42,10 @@ export function writeLink(scene) {
     put("from", new Date(1000 * Math.round(start)).toISOString().replace(".000", ""));
   if (!view.following || view.followSpan) put("minutes", round(span / 60));
   if (view.rowMode === "all") put("rows", "all");
-  const top = network.rows[Math.max(0, Math.ceil(view.rows.goal.start))];
+  const top = network.rows.find(({ depth }) => depth >= view.rows.goal.start);
   if (view.rowMode === "manual" && top) {
     put("top", top.id);
-    put("shift", round(view.rows.goal.start - top.row));
+    put("shift", round(view.rows.goal.start - top.depth));
     put("rows", round(view.rows.goal.span));
   }
   for (const line of scene.lines) put("line", line);
