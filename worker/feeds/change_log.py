@@ -16,6 +16,8 @@ from worker.feeds.selection import Selection
 from worker.feeds.sources import ChangeLog
 
 _FILLER = r"(?:[\s\ufeff\x1a\x1e]++|(?:#|//|```)[^\n]*+)*+"
+# Data frames write a column with gaps as floats.
+_WHOLE_WITH_POINT = re.compile(r'"(?:revision|schema)"\s*:\s*\d+\.0')
 _SKIP = re.compile(_FILLER)
 _BEGINS = re.compile(rf"{_FILLER}(?:\[{_FILLER})?\{{")
 
@@ -33,6 +35,8 @@ def read_change_log(text: str, file: str, selection: Selection, report: Report) 
     names: set[str] = set()
     unnamed_line = 0
     for line, value, raw in _values(text.replace("\r\n", "\n").replace("\r", "\n"), file):
+        if _WHOLE_WITH_POINT.search(raw):
+            raw = json.dumps(value := json.loads(raw, parse_float=_number))
         is_unnamed = isinstance(value, dict) and value.get("region") is None
         if is_unnamed:
             unnamed_line = unnamed_line or line
@@ -60,6 +64,11 @@ def read_change_log(text: str, file: str, selection: Selection, report: Report) 
         report.note(f"{file} is about the regions {every}; taking only {quoted(wanted)}.")
         found = [(line, change) for line, change in found if change.region == wanted]
     return ChangeLog([change for _, change in found], file, [line for line, _ in found])
+
+
+def _number(text: str) -> float:
+    number = float(text)
+    return int(number) if number.is_integer() else number
 
 
 def _renamed(change: Change, region: str | None) -> Change:

@@ -15,6 +15,7 @@ from worker.feeds.spreadsheet.timetable import read_timetable
 from worker.feeds.text import decode, marked_encoding, unpack
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _JSON_NAME = re.compile(r"(?i)\.(?:jsonl?|ndjson)(?:\.gz)?$")
 _REALTIME = re.compile(rb"(?s)\n.\n\x03[12]\.0")
 
@@ -37,9 +38,11 @@ def open_file(path: Path, selection: Selection, report: Report) -> Source | Feed
         raise FeedError(f"{file} cannot be read: {error.strerror}") from None
 
     data = unpack(data, file, selection.max_unpacked)
+    if data.startswith(_OLD_WORKBOOK):
+        raise FeedError(f"{file} is a workbook; save its sheet as CSV")
     if _REALTIME.match(data):
         raise FeedError(f"{file} is GTFS-Realtime; give it to `feed` as --realtime, with its GTFS")
-    if re.search(rb"[\0-\x08]", data[:16]) and not marked_encoding(data):
+    if re.search(rb"[\0-\x08]", data[:16]) and not (marked_encoding(data) or selection.encoding):
         raise FeedError(f"{file} is not a CSV, JSON Lines or a GTFS zip; it begins {data[:16]!r}")
     text = decode(data, file, selection.encoding, report)
     _refuse_unused(file, "GTFS", _gtfs_options(selection))

@@ -75,12 +75,14 @@ def decode(data: bytes, file: str, encoding: str | None, report: Report) -> str:
         return data.decode(known or "utf-8")
     except UnicodeDecodeError as error:
         if not known and (page := recognise(data)):
-            report.note(
-                f"{file} is not UTF-8; read as {page}. If names look wrong, use --encoding."
-            )
+            report.note(read_as(file, page))
             return data.decode(page)
         before = error.object[: error.start].decode(error.encoding, "replace")
         raise undecodable(file, len(LINE_END.findall(before)) + 1, error) from None
+
+
+def read_as(file: str, page: str) -> str:
+    return f"{file} is not UTF-8; read as {page}. If names look wrong, use --encoding."
 
 
 def undecodable(file: str, line: int, error: UnicodeDecodeError) -> FeedError:

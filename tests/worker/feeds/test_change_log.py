@@ -84,3 +84,9 @@ def test_bad_files_get_their_line_and_cause(read, content, message):
 def test_a_region_that_is_not_among_several(read):
     with pytest.raises(feeds.FeedError, match="no region 'west', only 'north', 'south'"):
         read(CLEAN + SOUTH, region="west")
+
+
+def test_a_revision_that_a_data_frame_wrote_with_a_point(tmp_path):
+    (tmp_path / "log.jsonl").write_text(json_lines(set_train("1", "AB", revision=7.0)))
+    (change,) = feeds.read(tmp_path / "log.jsonl", feeds.Selection(), Notes()).changes
+    assert repr(change.revision) == "7"

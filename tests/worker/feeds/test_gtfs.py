@@ -195,12 +195,38 @@ def test_errors_say_why(tmp_path, tables, selection, message):
         runs(write_gtfs(tmp_path, **tables), day=MONDAY, **selection)
 
 
-def test_a_table_that_is_not_utf8_needs_its_encoding(tmp_path):
+def test_a_feed_in_a_code_page_is_recognised_and_reported(tmp_path):
+    notes = Notes()
+    for name, text in TABLES.items():
+        renamed = text.replace("Ash", "Liège").replace("daily", "été")
+        (tmp_path / f"{name}.txt").write_text(renamed, encoding="cp1252")
+    (train,) = feeds.read(tmp_path, feeds.Selection(day=MONDAY), notes).trains
+    assert train.events[0].name == "Liège"
+    assert "stops.txt is not UTF-8; read as cp1252" in notes.text
+
+
+def test_an_unclear_code_page_is_asked_for(tmp_path):
     write_gtfs(tmp_path)
-    (tmp_path / "stops.txt").write_bytes(TABLES["stops"].replace("Cedar", "Cèdre").encode("cp1252"))
-    with pytest.raises(feeds.FeedError, match=r"stops.txt, line 4: byte 0xe8 .*--encoding"):
+    (tmp_path / "stops.txt").write_bytes(TABLES["stops"].replace("Cedar", "Тверь").encode("cp1251"))
+    with pytest.raises(feeds.FeedError, match=r"stops.txt, line 4: byte 0xd2 .*--encoding"):
         runs(tmp_path, day=MONDAY)
-    assert runs(tmp_path, day=MONDAY, encoding="cp1252") == PLAIN
+    assert runs(tmp_path, day=MONDAY, encoding="cp1251") == PLAIN
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"frequencies": "\ufeff\r\n", "calendar_dates": "\n"},
+        {"routes": "route_id,route_type\nr,2.0\n"},
+        {
+            "stop_times": "trip_id,stop_id,departure_time,stop_sequence\n"
+            "t,A,8:00:00,1.0\nt,B,8:10:00,2.0\nt,C,8:20:00,3.0\nt,D,8:30:00,4.0\n"
+        },
+    ],
+    ids=["blank tables", "numbers with a point", "departures only"],
+)
+def test_common_departures_from_the_specification(tmp_path, tables):
+    assert runs(write_gtfs(tmp_path, **tables), day=MONDAY) == PLAIN
 
 
 @pytest.mark.parametrize(("limit", "message"), [(50, "limit of 50 MB"), (1000, "200 times")])

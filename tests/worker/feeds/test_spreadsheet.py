@@ -48,6 +48,21 @@ SAVED_AS = {
     "two files joined": CLEAN.replace("2,Köln", "\ufeff" + HEADER + "2,Köln"),
     "units": CLEAN.replace(HEADER, HEADER + "no.,name,(hh:mm)\n"),
     "reversed rows": HEADER + "".join(reversed(CLEAN.splitlines(keepends=True)[1:])),
+    "scheduled": CLEAN.replace(HEADER, "Train name,Station code,Scheduled departure\n"),
+    "wrapped header": CLEAN.replace(HEADER, '"Train\nnumber",location,"Departure\r\ntime"\n'),
+    "header again": CLEAN.replace("2,Köln", "Train,Location,Time (24h)\n2,Köln"),
+    "stop number": "stop,train,station name,time\n"
+    + "".join(f"{n},{line}\n" for n, line in enumerate(CLEAN.splitlines()[1:])),
+    "footer": CLEAN + "Total,4,\n,,\nExported on 2024-03-04 at 10:30,,\n\x1a",
+    "heading": CLEAN.replace("2,Köln", "\nAfternoon\n2,Köln"),
+    "rules": "".join(f"|{line.replace(',', '|')}|\n|---|:-:|---|\n" for line in CLEAN.splitlines()),
+    "merged cells": CLEAN.replace("1,Köln", ",Köln").replace("2,Aachen", ",Aachen"),
+    "kept as text": CLEAN.replace("1,Köln,09:10", '="1",Köln,="09:10"'),
+    "colours": CLEAN.replace("Liège", "\x1b[32mLiège\x1b[0m"),
+    "a line a cell": "".join(f'"{line}"\n' for line in CLEAN.splitlines()),
+    "a line a cell, of three": CLEAN.replace("\n", ";;\n"),
+    "pasted twice": CLEAN + CLEAN,
+    "day column": "day," + CLEAN.replace("\n1", "\n3,1").replace("\n2", "\n5,2"),
     "decomposed accent": CLEAN.replace("Köln", "Ko\u0308ln", 1),
 }
 
@@ -90,6 +105,7 @@ def test_stray_byte_in_utf8_is_not_read_as_a_code_page(read):
     [
         ("8:05", "20:00"),
         ("08:05:00.000", "20:00:00,0"),
+        ("8:5:0", "20:0:0"),
         ("8.05", "20.00"),
         ("8h05", "20h"),
         ("0805", "2000"),
@@ -191,8 +207,45 @@ def test_equal_times_keep_their_order(read):
     assert read(HEADER + "1,Z,08:00\n1,A,08:00\n1,M,07:00\n") == {"1": "M 07:00, Z 08:00, A 08:00"}
 
 
-def test_arrival_and_departure_columns(read):
-    content = "train;location;arrival;departure\n1;C;00:20;-\n1;A;;23:40\n1;B;23:58;00:02\n"
+def test_equal_times_out_of_order_are_pointed_out_unless_numbered(read):
+    notes, rows = Notes(), "1,C,08:05,3.0\n1,B,08:05,2.0\n1,A,08:00,1.0\n"
+    assert read("train,location,time,seq\n" + rows, report=notes)["1"][::9] == "ABC"
+    assert not notes.text
+    assert read("train,location,time,note\n" + rows, report=notes)["1"][::9] == "ACB"
+    assert "the order of the rows decides" in notes.text
+
+
+def test_only_a_train_that_takes_time_can_be_a_copy(read):
+    rows = "1,A,08:00\n1,B,08:00\n"
+    assert read(HEADER + rows * 2)["1"][::9] == "ABAB"
+    assert read(HEADER + (rows + "1,C,08:10\n") * 3)["1"][::9] == "ABC"
+
+
+@pytest.mark.parametrize(
+    "days", [("1", "2"), ("0", "+1"), ("Sun", "Monday"), ("2024-03-04", "2024-03-05")]
+)
+def test_a_day_column_joins_a_long_night_and_parts_repeats(read, days):
+    rows = "1,A,{0},10:00\n1,B,{1},09:00\n2,A,{0},08:00\n2,B,{0},09:00\n2,A,{1},08:30\n2,B,{1},9:30"
+    assert read(
+        "train,location,day,time\n" + rows.format(*days), "%d %H", day=MONDAY, end=60 * 3600
+    ) == {
+        "1": "A 04 10, B 05 09",
+        "2@2024-03-04": "A 04 08, B 04 09",
+        "2@2024-03-05": "A 05 08, B 05 09",
+    }
+
+
+def test_a_nightly_train_whose_date_changes_at_midnight(read):
+    rows = "".join(f"1,A,2024-03-0{n},23:50\n1,B,2024-03-0{n + 1},00:10\n" for n in (4, 5))
+    assert read("train,location,date,time\n" + rows, "%d") == {
+        "1@2024-03-04": "A 04, B 05",
+        "1@2024-03-05": "A 05, B 06",
+    }
+
+
+@pytest.mark.parametrize("blank", ["-", "NA", "NULL", "NaT", "\\N"])
+def test_arrival_and_departure_columns(read, blank):
+    content = f"train;location;arrival;departure\n1;C;00:20;{blank}\n1;A;;23:40\n1;B;23:58;00:02\n"
     assert read(content) == {"1": "A 23:40, B 23:58, B 00:02, C 00:20"}
 
 
@@ -230,6 +283,11 @@ def test_hours_choose_whole_trains(read):
         (CLEAN + "3,#N/A,08:00\n", "line 6: a spreadsheet wrote '#N/A'"),
         (CLEAN + "8.84335E+11,A,08:00\n", "line 6: .* save the column as text"),
         (HEADER + "1,A,soon\n", "line 2: 'soon' is not a time"),
+        (CLEAN + "NaN,A,08:00\n", "line 6: a spreadsheet wrote 'NaN'"),
+        (CLEAN + "\n3;Aachen;08:00\n", "line 7: the location is missing"),
+        (CLEAN + "Night train\n", "line 6: the location is missing"),
+        (HEADER + "1,A,08:00\n,B,08:10\n", "line 3: the train is missing"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0", "is a workbook"),
         (CLEAN + "3,A,\n", "line 6: the time is missing"),
         (CLEAN + ",A,08:00\n", "line 6: the train is missing"),
         (CLEAN + "3,Frankfurt, Main,08:00\n", "line 6: 4 cells where the header has 3"),

@@ -10,10 +10,11 @@ from pathlib import Path, PurePosixPath
 from typing import IO, TYPE_CHECKING
 from zipfile import BadZipFile, ZipFile
 
+from worker.feeds.codepages import recognise
 from worker.feeds.errors import FeedError, listed
 from worker.feeds.report import Report
 from worker.feeds.selection import MEGABYTE, Selection
-from worker.feeds.text import check_unpacked, marked_encoding, undecodable
+from worker.feeds.text import check_unpacked, marked_encoding, read_as, undecodable
 
 if TYPE_CHECKING:
     from _csv import Reader
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
 _LONG_TABLE = 5 * MEGABYTE
+_BLANK, _LONGEST_BLANK = b"\xef\xbb\xbf\xff\xfe\0\x1a\r\n\t ", 64
+_TABLES_OF_NAMES = ("agency.txt", "routes.txt", "stops.txt", "trips.txt")
 _ZIP_ERRORS = (BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
 
 
@@ -48,9 +51,15 @@ class Archive:
             sizes = {member.filename: member.file_size for member in members}
         self._sizes = sizes
         self._members = _locate(path, [name for name in sizes if "__MACOSX" not in name])
+        self._encodings = {} if self._encoding else self._recognise()
 
     def has(self, table: str) -> bool:
-        return table in self._members and self._sizes[self._members[table]] > 0
+        """Whether a table is there, with more in it than a byte-order mark and empty lines."""
+        if table not in self._members:
+            return False
+        return self._sizes[self._members[table]] > _LONGEST_BLANK or bool(
+            self._bytes(table).strip(_BLANK)
+        )
 
     def name(self, table: str) -> str:
         return f"{self.path}/{self._members.get(table, table)}"
@@ -101,14 +110,34 @@ class Archive:
         with self.rows(table, required, optional) as (reader, places):
             yield picked(reader, places)
 
+    def _recognise(self) -> dict[str, str]:
+        """The code page of a feed that breaks the rule of UTF-8, where its names can tell."""
+        tables = [table for table in _TABLES_OF_NAMES if table in self._members]
+        legacy = {it: data for it in tables if _is_legacy(data := self._bytes(it))}
+        if not legacy or not (page := recognise(b"\n".join(legacy.values()))):
+            return {}
+        self._report.note(read_as(self.name(next(iter(legacy))), page))
+        return {table: page for table in self._members if table in legacy or table not in tables}
+
+    def _open(self, table: str) -> IO[bytes]:
+        member = self._members[table]
+        return self._zip.open(member) if self._zip else (self.path / member).open("rb")
+
+    def _bytes(self, table: str) -> bytes:
+        try:
+            with self._open(table) as stream:
+                return stream.read()
+        except _ZIP_ERRORS as error:
+            raise FeedError(f"{self.name(table)} cannot be read: {error}") from None
+
     @contextmanager
     def _text(self, table: str) -> Iterator[TextIOWrapper]:
-        member = self._members[table]
-        with self._zip.open(member) if self._zip else (self.path / member).open("rb") as stream:
-            size = self._sizes[member]
+        with self._open(table) as stream:
+            size = self._sizes[self._members[table]]
             with self._report.progress(f"Reading {table}", size, shown=size > _LONG_TABLE) as tell:
                 buffered = BufferedReader(_Counted(stream, tell), 1 << 16)
-                encoding = marked_encoding(buffered.peek(8)) or self._encoding or "utf-8"
+                unmarked = self._encoding or self._encodings.get(table, "utf-8")
+                encoding = marked_encoding(buffered.peek(8)) or unmarked
                 yield TextIOWrapper(buffered, encoding, newline="")
 
 
@@ -130,6 +159,14 @@ class _Counted(RawIOBase):
         return len(data)
 
 
+def _is_legacy(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return marked_encoding(data) is None
+    return False
+
+
 def _locate(path: Path, names: list[str]) -> dict[str, str]:
     """Table name to member, for the shallowest folder that has stop times."""
     members = {name: PurePosixPath(name.replace("\\", "/").lower()) for name in names}
@@ -140,9 +177,11 @@ def _locate(path: Path, names: list[str]) -> dict[str, str]:
     if not folders:
         if "[Content_Types].xml" in names or "mimetype" in names:
             raise FeedError(f"{path} is a workbook; save its sheet as CSV")
+        is_wrapper = any(member.suffix in (".zip", ".csv") for member in members.values())
         raise FeedError(
             f"{path} is not a GTFS feed: it has no stop_times.txt"
             + (f", only {listed(sorted(names))}" if names else "")
+            + ("; take out the file that you mean, and name that" if is_wrapper else "")
         )
     if len(folders) > 1 and len(folders[0].parts) == len(folders[1].parts):
         raise FeedError(f"{path} holds several feeds, {listed(map(str, folders))}; name one folder")

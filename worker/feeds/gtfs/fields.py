@@ -27,6 +27,6 @@ def parse_date(cell: str) -> date:
 
 def parse_whole(cell: str, field: str) -> int:
     try:
-        return int(cell)
+        return int(cell.strip().removesuffix(".0"))
     except ValueError:
         raise ValueError(f"{field} {quoted(cell)} is not a whole number") from None

@@ -68,9 +68,13 @@ def _read_cells(archive: Archive, trips: Iterable[str]) -> tuple[dict[str, list[
     lists: Memo[str, list[Any] | None] = Memo(lambda trip: cells.get(trip.strip()))
     sequences: Memo[str, int] = Memo(lambda cell: parse_whole(cell, "stop_sequence"))
     stops, times = Memo(_stop_id), Memo(parse_time)
-    columns = ("trip_id", "stop_sequence", "stop_id", "arrival_time", "departure_time")
-    with archive.rows("stop_times.txt", columns) as (reader, places):
+    required, timing = ("trip_id", "stop_sequence", "stop_id"), ("arrival_time", "departure_time")
+    with archive.rows("stop_times.txt", required, timing) as (reader, places):
         trip, sequence, stop, arrival, departure = places
+        if (either := max(arrival, departure)) < 0:
+            raise ValueError(f"no column {listed(timing)}")
+        if min(arrival, departure) < 0:
+            arrival = departure = either
         width = max(places) + 1
         for row in reader:
             if len(row) < width:

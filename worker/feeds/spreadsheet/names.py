@@ -10,8 +10,12 @@ from worker.feeds.errors import FeedError, listed, quoted
 from worker.feeds.report import Report
 from worker.feeds.spreadsheet.table import Row
 
-# A formula's error, or a long number rounded for show. Either makes one name of several.
-_SPOILT = re.compile(r"#(?:N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!)|#{3,}|\d[.,]\d{1,5}E\+1\d")
+# A formula's error, a missing value, or a long number rounded for show. Each makes one name of
+# several.
+_SPOILT = re.compile(
+    r"#(?:N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!)|#{3,}|NaN|NULL|[Nn]/[Aa]|\\N"
+    r"|\d[.,]\d{1,5}E\+1\d"
+)
 
 
 def station_names(rows: Iterable[Row]) -> dict[str, str]:
@@ -29,7 +33,10 @@ def check_names(rows: Sequence[Row], file: str, report: Report) -> None:
             row = next(row for row in rows if getattr(row, kind) in lost)
             cause = f"the {kind} is missing; fill it in or remove the row"
             if name := getattr(row, kind):
-                cause = f"a spreadsheet wrote {quoted(name)} for a name; save the column as text"
+                cause = (
+                    f"a spreadsheet wrote {quoted(name)} for a name; "
+                    "fill it in, and save the column as text"
+                )
             raise FeedError.at(file, row.number, cause)
         if alike := _lookalikes(names):
             report.note(f"{file}: these {kind}s look alike but are kept apart: {listed(alike)}")

@@ -10,7 +10,10 @@ from typing import NamedTuple
 from worker.feeds.clock import DAY, FIRST_DAY, HOUR, LAST_DAY, MINUTE
 from worker.feeds.errors import quoted
 
-_BLANKS = frozenset({"", "-", "--", "--:--", "--:--:--", "\u2013", "\u2014", "|"})
+_BLANKS = frozenset(
+    {"", "-", "--", "---", "--:--", "--:--:--", "\u2013", "\u2014", "|"}
+    | {"na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"}
+)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _SERIAL_ZERO = date(1899, 12, 30)
 
@@ -35,6 +38,7 @@ _CLOCK = re.compile(
       |\ ?(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<oh>\d\d)(?::?(?P<om>\d\d))?)?)""",
     re.VERBOSE,
 )
+_UNPADDED = re.compile(r"\d+:\d\d?:\d\d?")
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 
 
@@ -122,6 +126,11 @@ class Spelling:
         return day, parts["rest"]
 
 
+def is_date(cell: str) -> bool:
+    """Whether a cell is written as a date, be it in the calendar or not."""
+    return _date_parts(_plain(cell)) is not None
+
+
 def _plain(cell: str) -> str:
     return unicodedata.normalize("NFKC", cell).lower().lstrip("'")
 
@@ -144,6 +153,8 @@ def _date_order(cells: Iterable[str]) -> str | None:
 
 
 def _clock(text: str, cell: str) -> Stamp:
+    if _UNPADDED.fullmatch(text):
+        text = ":".join(part.zfill(2) for part in text.split(":"))
     match = _CLOCK.fullmatch(text)
     if match is None:
         raise ValueError(f"{quoted(cell)} is not a time; write it as HH:MM or HH:MM:SS")

@@ -1,5 +1,6 @@
 """Rows to trains."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -11,19 +12,22 @@ from msgspec import Struct
 
 from domain.changes import Event, SetTrain
 from worker.feeds.clock import DAY, HOUR, Memo, day_of, day_start, moments
-from worker.feeds.errors import FeedError, quoted
+from worker.feeds.errors import FeedError, listed, quoted
 from worker.feeds.report import Report
 from worker.feeds.selection import Selection
 from worker.feeds.sources import Timetable, by_departure, departs, ends, running
+from worker.feeds.spreadsheet.days import days_later
+from worker.feeds.spreadsheet.habits import fill_trains_down, without_copies
 from worker.feeds.spreadsheet.midnight import in_given_order, is_plain, unroll
 from worker.feeds.spreadsheet.names import check_names, station_names
 from worker.feeds.spreadsheet.table import Row, read_rows
-from worker.feeds.spreadsheet.times import Spelling, Stamp
+from worker.feeds.spreadsheet.times import Spelling, Stamp, is_date
 
 _LONG_OVER = timedelta(days=2)
 _LONGEST_STEP = 12 * HOUR
 _LONGEST_NIGHT_HOP = 8 * HOUR
 _NEARLY_A_DAY = 22 * HOUR
+_WHOLE = re.compile(r"\d+(?:\.0+)?")
 
 
 class _Call(Struct, gc=False):
@@ -42,14 +46,21 @@ class _Run:
 
 def read_timetable(text: str, file: str, selection: Selection, report: Report) -> Timetable:
     """Read a CSV. Times with no date fall on the selected day, or else today."""
-    rows = list(read_rows(text, file))
+    rows = read_rows(text, file, report)
     if not rows:
         raise FeedError(f"{file} has a header but no rows")
+    fill_trains_down(rows, file, report)
     check_names(rows, file, report)
+    rows = without_copies(rows, file, report)
     today = datetime.now(selection.zone or UTC).date()
     day = selection.day or (today - _LONG_OVER if selection.past else today)
     sheet = _Sheet(rows, file, selection, day)
     trains = by_departure(sheet.trains(selection.region or selection.unnamed))
+    if sheet.tied:
+        report.note(
+            f"{file}: these trains are out of order and at two locations at one time, where the "
+            f"order of the rows decides (a sequence column would): {listed(sheet.tied, 3)}"
+        )
     if sheet.has_dates and not selection.day:
         day = day_of(departs(trains[0]), sheet.zone)
     if not selection.has_hours and not (sheet.has_dates and selection.day):
@@ -77,6 +88,10 @@ class _Sheet:
         firsts: dict[tuple[str, str, str], Row] = {}
         for cells, row in zip(spelt, rows, strict=True):
             firsts.setdefault(cells, row)
+        day_cells = {row.day for row in rows}
+        if all(map(is_date, day_cells)):
+            for row in rows:
+                row.date = row.date or row.day
         dates = {row.date for row in rows}
         spelling = Spelling(chain.from_iterable(firsts), dates, selection.date_order)
         self._stamps, self._dates = Memo(spelling.time), Memo(spelling.day)
@@ -87,6 +102,7 @@ class _Sheet:
         self._dated_cells = first.day is not None
         self._counts_on = any(arrival.seconds > DAY for arrival, _ in read.values())
         self.has_dates = self._dated_cells or any(dates)
+        self.tied: list[str] = []
         self.zone: tzinfo = selection.zone or first.zone or UTC
 
     def trains(self, region: str) -> Iterator[SetTrain]:
@@ -134,22 +150,55 @@ class _Sheet:
                     )
 
     def _runs(self) -> dict[str, list[_Run]]:
-        groups: dict[tuple[str, date], list[int]] = defaultdict(list)
-        for index, row in enumerate(self._rows):
-            groups[row.train, self._day_of(row)].append(index)
-        times = ([self._times[index][0].seconds for index in it] for it in groups.values())
+        trains: dict[str, dict[date, list[int]]] = defaultdict(lambda: defaultdict(list))
+        for index, (row, day) in enumerate(zip(self._rows, self._days(), strict=True)):
+            trains[row.train][day].append(index)
+        times = (self._arrivals(it) for days in trains.values() for it in days.values())
         in_order = all(it == sorted(it) for it in times if is_plain(it))
-        runs: dict[str, list[_Run]] = defaultdict(list)
-        for (train, day), indices in sorted(groups.items()):
-            calls, earlier = self._place(indices, day, in_order), runs[train]
-            gap = calls[0].arrival - earlier[-1].calls[-1].departure if earlier else -1
-            if 0 <= gap < _LONGEST_NIGHT_HOP:
-                earlier[-1].calls.extend(calls)
+        return {
+            train: self._runs_of(sorted(days.items()), in_order) for train, days in trains.items()
+        }
+
+    def _runs_of(self, days: list[tuple[date, list[int]]], in_order: bool) -> list[_Run]:
+        """A train's rows of each day, joined over a night and cut where it sets out again."""
+        if self._has_calendar_days(days):
+            calls = [
+                call
+                for day, indices in days
+                for index in indices
+                for call in self._undated_calls([index], day, numbered=True, in_order=True)
+            ]
+            calls.sort(key=attrgetter("arrival"))
+            self._check_order(calls)
+            return _repeats(calls, self.zone)
+        runs: list[_Run] = []
+        for day, indices in days:
+            calls = self._place(indices, day, in_order)
+            if runs and _goes_on(runs[-1].calls, calls):
+                runs[-1].calls.extend(calls)
             elif self._dated_cells:
-                earlier += _repeats(calls, self.zone)
+                runs += _repeats(calls, self.zone)
             else:
-                earlier.append(_Run(day, calls))
+                runs.append(_Run(day, calls))
         return runs
+
+    def _has_calendar_days(self, days: list[tuple[date, list[int]]]) -> bool:
+        """Whether a nightly train's date changes at midnight, so that a day has parts of two runs.
+
+        Its first day then has only the evening's locations, and its last only the morning's.
+        """
+        if self._dated_cells or len(days) < 3:
+            return False
+        first, second, *_, last = ({self._rows[n].location for n in it} for _, it in days)
+        return first.isdisjoint(last) and first < second
+
+    def _arrivals(self, indices: list[int]) -> list[float]:
+        return [self._times[index][0].seconds for index in indices]
+
+    def _days(self) -> Iterable[date]:
+        if not self.has_dates and (later := days_later(self._rows)):
+            return (self._day + timedelta(days) for days in later)
+        return map(self._day_of, self._rows)
 
     def _day_of(self, row: Row) -> date:
         if not self.has_dates or (self._dated_cells and not row.date):
@@ -162,7 +211,7 @@ class _Sheet:
     def _place(self, indices: list[int], day: date, in_order: bool) -> list[_Call]:
         """One train's rows of one day, as instants in running order."""
         numbers = [self._rows[index].sequence for index in indices]
-        numbered = all(map(str.isdecimal, numbers)) and len(set(numbers)) == len(numbers)
+        numbered = all(map(_WHOLE.fullmatch, numbers)) and len(set(numbers)) == len(numbers)
         if numbered:
             indices = sorted(indices, key=lambda index: float(self._rows[index].sequence))
         if self._dated_cells:
@@ -170,9 +219,14 @@ class _Sheet:
         else:
             calls = self._undated_calls(indices, day, numbered, in_order)
         if not numbered:
-            calls.sort(key=attrgetter("arrival"))
+            given, calls = calls, sorted(calls, key=attrgetter("arrival"))
             if any(a.departure > b.arrival for a, b in pairwise(calls)):
                 calls.sort(key=attrgetter("arrival", "departure"))
+            if calls != given and any(
+                a.arrival == b.departure and a.row.location != b.row.location
+                for a, b in pairwise(calls)
+            ):
+                self.tied.append(calls[0].row.train)
         self._check_order(calls)
         return calls
 
@@ -226,6 +280,13 @@ class _Sheet:
                     f"train {quoted(call.row.train)} reaches {quoted(call.row.location)} before "
                     f"it leaves {quoted(before.row.location)} on line {before.row.number}",
                 )
+
+
+def _goes_on(before: list[_Call], after: list[_Call]) -> bool:
+    """Whether a later day's calls are the same run: they follow soon, or are all somewhere new."""
+    gap = after[0].arrival - before[-1].departure
+    is_new = {call.row.location for call in before}.isdisjoint(call.row.location for call in after)
+    return 0 <= gap < (DAY if is_new else _LONGEST_NIGHT_HOP)
 
 
 def _repeats(calls: list[_Call], zone: tzinfo) -> list[_Run]:
