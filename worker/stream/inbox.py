@@ -19,7 +19,8 @@ class Inbox:
         #: The next offset to fetch, and whether the consumer is there.
         self.position, self.positioned = offset, False
         self._wake = wake
-        self._load = self._on_the_way = 0
+        self._load = 0
+        self._on_the_way: deque[list[Input]] = deque()
         self._moved_at = monotonic()
 
     @property
@@ -28,27 +29,28 @@ class Inbox:
 
     def is_stuck(self, long_ago: float) -> bool:
         """Whether messages are on their way here, and none has arrived since `long_ago`."""
-        return self._on_the_way > 0 and self._moved_at < long_ago
+        return bool(self._on_the_way) and self._moved_at < long_ago
 
-    def expect(self, offset: int, key: bytes | None, value: bytes | None) -> None:
-        """Make room for a message that was fetched."""
-        self.position = offset + 1
-        self._load += weight(key, value)
+    def expect(self, messages: list[Input]) -> None:
+        """Make room for messages that were fetched."""
+        self.position = messages[-1].offset + 1
+        self._load += sum(map(weight, messages))
         if not self._on_the_way:
             self._moved_at = monotonic()
-        self._on_the_way += 1
+        self._on_the_way.append(messages)
 
-    def put(self, message: Input) -> None:
-        self.messages.append(message)
-        self._on_the_way -= 1
-        self._moved_at = monotonic()
-        self._wake()
+    def put(self, messages: list[Input]) -> None:
+        """Take in what was expected, unless something before it was dropped on the way."""
+        if self._on_the_way and messages is self._on_the_way[0]:
+            self.messages += self._on_the_way.popleft()
+            self._moved_at = monotonic()
+            self._wake()
 
     def pop(self) -> Input:
         message = self.messages.popleft()
-        self._load -= weight(message.key, message.value)
+        self._load -= weight(message)
         return message
 
 
-def weight(key: bytes | None, value: bytes | None) -> int:
-    return _OVERHEAD + len(key or b"") + len(value or b"")
+def weight(message: Input) -> int:
+    return _OVERHEAD + len(message.key or b"") + len(message.value or b"")

@@ -5,6 +5,7 @@ import logging
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from math import inf
 from time import monotonic
 from typing import TypeVar
 
@@ -25,6 +26,8 @@ log = logging.getLogger(__name__)
 
 #: Messages of about this weight share a commit.
 COMMIT_BYTES = 1024 * 1024
+#: Seconds from one commit to the next, at the least. Tiny commits would use up the processor.
+_PACE, _LAYOUT_PACE = 0.1, 0.025
 #: Seconds of work after which the event loop is given to others.
 _SLICE = 0.003
 
@@ -60,7 +63,9 @@ class Tenure:
         self._source = f"{self._app.settings.state_topic}:{number}".encode()
         self._trains, self._layouts = audit.Account(), audit.Account()
         self._audited = False
-        self._wake = asyncio.Event()
+        #: The weight of input that the next commit can still take.
+        self._room = COMMIT_BYTES
+        self._arrived, self._wake = asyncio.Event(), asyncio.Event()
 
     @property
     def busy(self) -> bool:
@@ -96,7 +101,8 @@ class Tenure:
                 )
                 for region in state.regions.values():
                     planner.notice(region)
-                await self._serve(changelog, state, planner)
+                tasks.create_task(self._apply_input(state, planner))
+                await self._commit_in_turn(changelog, state)
         finally:
             self.pause()
             self.state = self.done = self.writing = None
@@ -107,7 +113,7 @@ class Tenure:
     def read(self) -> None:
         """Take input from where the state stands."""
         if self.state:
-            self.inbox = Inbox(self.state.offset, self._wake.set)
+            self.inbox = Inbox(self.state.offset, self._arrived.set)
             self._app.reader.inboxes[self.number] = self.inbox
 
     def pause(self) -> None:
@@ -139,12 +145,13 @@ class Tenure:
         began, app = monotonic(), self._app
         extent = await self._shared.survey.extent(self.number)
         changelog = await app.table.restore(self.number, extent.changelog_end)
-        offset = self.stored = changelog.checkpoint.offset
+        offset = changelog.checkpoint.offset
         if changelog.rows and offset < extent.input_start:
             log.error(
                 "Kafka deleted offsets %d to %d of input partition %d before they were applied",
                 *(offset, extent.input_start - 1, self.number),
             )
+        offset = self.stored = max(offset, extent.input_start)
         state = PartitionState(self.number, changelog.rows, offset, app.settings.retention)
         await _in_slices(state.restore(), lambda _: None)
         state.dirty = bool(changelog.damaged)
@@ -155,35 +162,52 @@ class Tenure:
         )
         return changelog, state
 
-    async def _serve(self, changelog: Changelog, state: PartitionState, planner: Planner) -> None:
+    async def _apply_input(self, state: PartitionState, planner: Planner) -> None:
+        """Fill the next commit. Solves need not wait for the one under way."""
+        while True:
+            self._arrived.clear()
+            pause_at = monotonic() + _SLICE
+            while self.inbox and self.inbox.messages and self._room > 0:
+                message = self.inbox.pop()
+                self._room -= weight(message)
+                if region := state.take(message):
+                    planner.notice(region)
+                self._wake.set()
+                if monotonic() > pause_at:
+                    await asyncio.sleep(0)
+                    pause_at = monotonic() + _SLICE
+            await self._arrived.wait()
+
+    async def _commit_in_turn(self, changelog: Changelog, state: PartitionState) -> None:
+        began = -inf
         while True:
             self._wake.clear()
             self._moved_at = monotonic()
             if self._shared.survey.changelog_ends.get(self.number, 0) > changelog.end:
                 raise Conflict("it holds records that this worker did not write")
             await self._check_outputs(state)
-            await self._apply(state, planner)
+            await self._await_pace(state, began)
             offset = state.offset
             if state.dirty:
-                self.writing = state.flush()
+                began, self.writing, self._room = monotonic(), state.flush(), COMMIT_BYTES
+                self._arrived.set()
                 await self._commit(self.writing)
                 self.writing = None
             self.stored = offset
             if self._audited:
                 self.done = offset
-            if not (state.dirty or (self.inbox and self.inbox.messages)):
+            if not state.dirty:
                 await self._wake.wait()
 
-    async def _apply(self, state: PartitionState, planner: Planner) -> None:
-        room, pause_at = COMMIT_BYTES, monotonic() + _SLICE
-        while self.inbox and self.inbox.messages and room > 0:
-            message = self.inbox.pop()
-            room -= weight(message.key, message.value)
-            if region := state.take(message):
-                planner.notice(region)
-            if monotonic() > pause_at:
-                await asyncio.sleep(0)
-                pause_at = monotonic() + _SLICE
+    async def _await_pace(self, state: PartitionState, last_commit: float) -> None:
+        while state.dirty and self._room > 0:
+            left = last_commit + (_LAYOUT_PACE if state.layouts_due() else _PACE) - monotonic()
+            if left <= 0:
+                return
+            self._wake.clear()
+            alarm = asyncio.get_running_loop().call_later(left, self._wake.set)
+            await self._wake.wait()
+            alarm.cancel()
 
     async def _catch_up(self) -> None:
         """Wait until the input that has been fetched by now is applied."""
@@ -201,9 +225,8 @@ class Tenure:
         """The commit order. The steps are numbered as in docs/delivery.md."""
         await self._publish_rejections(commit)  # 1. No state remembers them, so they go first.
         await self._store(commit)  # 2. The rows and the input's offset, as one.
-        await self._publish_trains(commit)  # 3.
-        await self._publish_layouts(commit)  # 4.
-        # 5. `done` moves on, and with it the group's offset.
+        await asyncio.gather(self._publish_trains(commit), self._publish_layouts(commit))  # 3.
+        # 4. `done` moves on, and with it the group's offset.
 
     async def _publish_rejections(self, commit: Commit) -> None:
         await self._writer.publish(self._topics.rejected, commit.rejections)
@@ -238,7 +261,7 @@ class Tenure:
         def judge_train(verdict: tuple[bytes, bool]) -> None:
             key, right = verdict
             if not right:
-                metrics.repaired.labels("trains").inc()
+                metrics.repaired.labels("trains").inc(not state.is_touched(key))
                 state.repeat_train(key)
 
         # A layout that a solve has just delivered is about to be published anyway.

@@ -1,7 +1,6 @@
 """The Faust app: a member of the consumer group, one agent and one table."""
 
 import logging
-import time
 from typing import cast
 
 import faust
@@ -12,7 +11,6 @@ from worker.stream.faust_app.consumer import Consumer, Delivery, Transport
 from worker.stream.faust_app.table import StateTable, Tables
 from worker.stream.lease import Lease
 from worker.stream.settings import EMBEDDED_SESSION_TIMEOUT, SESSION_TIMEOUT, Settings
-from worker.stream.state.inputs import Input
 
 _POLL_RECORDS = 500
 
@@ -43,7 +41,6 @@ class App(faust.App):
             broker_request_timeout=session_timeout + 20,
             broker_max_poll_records=_POLL_RECORDS,
             consumer_auto_offset_reset="earliest",
-            stream_buffer_maxsize=8 * _POLL_RECORDS,
             stream_wait_empty=False,
             store="memory://",
             table_standby_replicas=0,
@@ -86,9 +83,7 @@ class App(faust.App):
 
 
 async def sort_into_inboxes(stream: faust.StreamT[bytes]) -> None:
-    """Hand each change to its partition, so that a slow one holds up no other."""
+    """Hand the changes to their partition, so that a slow one holds up no other."""
     async for event in stream.events():
-        message = cast(Delivery, event.message)
-        now = time.time()
-        made = message.timestamp if 0 < message.timestamp < now else now
-        message.inbox.put(Input(message.offset, made, message.key, message.value))
+        delivery = cast(Delivery, event.message)
+        delivery.inbox.put(delivery.inputs)

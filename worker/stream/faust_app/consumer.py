@@ -2,13 +2,12 @@
 
 Faust's own loop drops records that it fetched around a rebalance, and makes up for that by seeking
 to the group's offset, which a new partition does not have. Here one task seeks, fetches and
-delivers, and each message is addressed to the inbox that it was fetched for.
+delivers, and each delivery is addressed to the inbox that it was fetched for.
 """
 
-import asyncio
 import logging
 from collections.abc import Mapping
-from time import monotonic
+from time import monotonic, time
 from typing import TYPE_CHECKING, Any, cast
 
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition, errors
@@ -19,6 +18,7 @@ from faust.types.tuples import ConsumerMessage
 
 from worker.kafka.errors import KafkaSetupError
 from worker.stream.inbox import Inbox
+from worker.stream.state.inputs import Input
 
 if TYPE_CHECKING:
     from worker.stream.faust_app.app import App
@@ -34,15 +34,17 @@ logging.getLogger("aiokafka.consumer.group_coordinator").addFilter(
 
 _FETCH_MS = 100
 _RETRY_PAUSE = 1.0
-_YIELD_EVERY = 50
 # Asked for no partition in particular, aiokafka returns the records of all.
 _NO_PARTITION = TopicPartition("", -1)
 _REFUSALS = (errors.GroupAuthorizationFailedError, errors.TopicAuthorizationFailedError)
 
 
 class Delivery(ConsumerMessage):
-    __slots__ = ("inbox",)
+    """The records of one fetch as one event: an agent gets only one in each turn of the loop."""
+
+    __slots__ = ("inbox", "inputs")
     inbox: Inbox
+    inputs: list[Input]
 
 
 class _Thread(driver.AIOKafkaConsumerThread):
@@ -135,26 +137,29 @@ class Consumer(driver.Consumer):
         return cast(dict[TopicPartition, list[ConsumerRecord]], fetched)
 
     async def _deliver(self, tp: TP, inbox: Inbox, records: list[ConsumerRecord]) -> None:
-        for count, record in enumerate(records, 1):
-            if self.inboxes.get(tp.partition) is not inbox:
-                return
-            message = Delivery(
-                *tp,
-                record.offset,
-                record.timestamp / 1000,
-                record.timestamp_type,
-                headers=None,
-                key=record.key,
-                value=record.value,
-                checksum=None,
-                tp=tp,
-                generation_id=self.app.consumer_generation_id,
-            )
-            message.inbox = inbox
-            inbox.expect(record.offset, record.key, record.value)
-            await self.callback(message)
-            if count % _YIELD_EVERY == 0:
-                await asyncio.sleep(0)
+        if not records or self.inboxes.get(tp.partition) is not inbox:
+            return
+        now, last = time(), records[-1]
+        delivery = Delivery(
+            *tp,
+            last.offset,
+            now,
+            last.timestamp_type,
+            headers=None,
+            key=None,
+            value=b"",
+            checksum=None,
+            tp=tp,
+            generation_id=self.app.consumer_generation_id,
+        )
+        delivery.inbox, delivery.inputs = inbox, [_input(record, now) for record in records]
+        inbox.expect(delivery.inputs)
+        await self.callback(delivery)
+
+
+def _input(record: ConsumerRecord, now: float) -> Input:
+    made = record.timestamp / 1000
+    return Input(record.offset, made if 0 < made < now else now, record.key, record.value)
 
 
 class Transport(driver.Transport):

@@ -3,7 +3,8 @@
 A region returns to the process that holds its engine, unless waiting for it would take longer than
 solving from cold. All processes but one may run for the full time limit. The last takes only
 short turns, so quick regions are served however many hard ones there are. Work beyond the time
-limit has a process of its own, at the lowest priority.
+limit has a process of its own, at the lowest priority. Regions that are solved faster than a job
+travels go to a process together.
 """
 
 import asyncio
@@ -12,6 +13,7 @@ from collections import OrderedDict
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
+from itertools import islice
 from time import monotonic
 
 from worker.stream import metrics
@@ -24,6 +26,8 @@ SHORT_TURN = 1.0
 #: A solve that took this share of its turn may have been cut short in some phase.
 _NEARLY = 0.7
 _TICK = 0.02
+#: Regions whose last solve took less than so many seconds share a process, so many at a time.
+_TINY, _TOGETHER = 0.005, 16
 _LOWEST_PRIORITY = 19
 
 
@@ -34,6 +38,7 @@ class Standing:
     home: Process | None = None
     cold_seconds: float = 0.0
     slow: bool = False
+    tiny: bool = False
 
 
 @dataclass(eq=False)
@@ -57,10 +62,12 @@ class Turn:
     async def solve(self, job: Job, time_limit: float) -> Outcome | None:
         """The outcome, or None if the job has to wait for a full turn."""
         standing, limit = self._standing, min(time_limit, self._longest or time_limit)
+        standing.tiny = False  # If the job ends its process, it is tried alone next.
         outcome = await self._process.solve(job, self._options, limit)
         if standing.home is not self._process:
             standing.home, standing.cold_seconds = self._process, outcome.seconds
         standing.slow = outcome.seconds > _NEARLY * SHORT_TURN
+        standing.tiny = outcome.seconds < _TINY
         if limit < time_limit and (standing.slow or not outcome.result.finished):
             standing.slow = True
             return None
@@ -72,6 +79,7 @@ class Pool:
         assert size >= 2
         self._size, self._options = size, options
         self._idle: list[Process] = []
+        self._users: dict[Process, int] = {}
         self._full_turns = size - 1
         self._slow: OrderedDict[_Ticket, None] = OrderedDict()
         self._quick: OrderedDict[_Ticket, None] = OrderedDict()
@@ -104,8 +112,11 @@ class Pool:
         finally:
             queue.pop(ticket, None)
             self._full_turns += ticket.full
-            if ticket.process and ticket.process.alive:
-                self._idle.append(ticket.process)
+            if process := ticket.process:
+                if others := self._users.pop(process) - 1:
+                    self._users[process] = others
+                elif process.alive:
+                    self._idle.append(process)
             self._dispatch()
 
     async def in_background(self, job: Job, time_limit: float) -> Outcome:
@@ -139,23 +150,30 @@ class Pool:
 
     def _dispatch(self) -> None:
         for queue in (self._slow, self._quick):
-            called = []
-            for ticket in queue:
+            for ticket in list(queue) if self._idle else ():
                 if not self._idle or (queue is self._slow and not self._full_turns):
                     break
-                if process := self._process_for(ticket):
+                if ticket in queue and (process := self._process_for(ticket)):
+                    party = self._party(ticket)
+                    if len(party) == 1 and (queue is self._slow or not self._slow):
+                        ticket.full = self._full_turns > 0
+                        self._full_turns -= ticket.full
                     self._idle.remove(process)
-                    ticket.process = process
-                    ticket.full = self._full_turns > 0 and (queue is self._slow or not self._slow)
-                    self._full_turns -= ticket.full
-                    ticket.called.set()
-                    called.append(ticket)
-            for ticket in called:
-                del queue[ticket]
+                    self._users[process] = len(party)
+                    for member in party:
+                        del queue[member]
+                        member.process = process
+                        member.called.set()
         if self._timer:
             self._timer.cancel()
         if self._idle and (self._quick or (self._slow and self._full_turns)):
             self._timer = asyncio.get_running_loop().call_later(_TICK, self._dispatch)
+
+    def _party(self, first: _Ticket) -> list[_Ticket]:
+        if not first.standing.tiny or first not in self._quick:
+            return [first]
+        others = (t for t in self._quick if t.standing.tiny and t is not first)
+        return [first, *islice(others, _TOGETHER - 1)]
 
     def _process_for(self, ticket: _Ticket) -> Process | None:
         home, cold_seconds = ticket.standing.home, ticket.standing.cold_seconds

@@ -26,6 +26,7 @@ class Process:
 
     def __init__(self, child: asyncio.subprocess.Process) -> None:
         self._child = child
+        self._next_reply = asyncio.Lock()
         self.killed = False
 
     @classmethod
@@ -50,7 +51,7 @@ class Process:
         return not self.killed and self._child.returncode is None
 
     async def solve(self, job: Job, options: Options, time_limit: float) -> Outcome:
-        """Cancelling this ends the process, there being no other way to stop a solve."""
+        """Jobs are done in turn. Cancelling one ends the process: nothing else stops a solve."""
         patience = 1.5 * time_limit + GRACE + job.visits / _VISITS_A_SECOND
         reply = await self._exchange(framed((job, options, time_limit)), patience)
         if not isinstance(reply, Outcome):
@@ -71,8 +72,10 @@ class Process:
     async def _exchange(self, request: bytes, timeout: float) -> object:
         assert self._child.stdin and self._child.stdout
         try:
-            async with asyncio.timeout(timeout):
-                self._child.stdin.write(request)
+            self._child.stdin.write(request)
+            async with self._next_reply, asyncio.timeout(timeout):
+                if self.killed:  # The pipe may hold the reply to a job that was given up.
+                    raise SolverFailed("the solver process was ended over another job")
                 (size,) = LENGTH.unpack(await self._child.stdout.readexactly(LENGTH.size))
                 return pickle.loads(await self._child.stdout.readexactly(size))
         except (TimeoutError, EOFError, ConnectionError) as error:

@@ -180,6 +180,11 @@ class PartitionState:
         """The keys of the layouts that the next commit publishes."""
         return {key for key, _ in self._commit.layouts}
 
+    def is_touched(self, key: bytes) -> bool:
+        """Whether a train has had a change since the last commit."""
+        name, _, train = key.decode().partition("/")
+        return (name, train) in self._touched_trains
+
     def repeat_train(self, key: bytes) -> None:
         name, _, train = key.decode().partition("/")
         self._repeated_trains.add((name, train))

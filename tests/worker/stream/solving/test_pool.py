@@ -1,6 +1,7 @@
 import asyncio
 import os
 import signal
+import time
 from contextlib import suppress
 
 import pytest
@@ -70,3 +71,21 @@ async def test_a_process_that_dies_or_hangs_is_replaced(pool, monkeypatch):
         await asyncio.sleep(0.1)
         await until(lambda: pool.in_service == 2)
     assert (await solve(pool, standing)).optimal
+
+
+async def test_tiny_regions_share_a_process_and_each_gets_its_own_outcome(pool):
+    jobs = [Job(str(n), [(f"A{n}", f"B{n}")]) for n in range(40)]
+    for _ in range(2):
+        results = await asyncio.gather(*(solve(pool, Standing(tiny=True), job) for job in jobs))
+        assert [set(result.order) for result in results] == [set(job.lines[0]) for job in jobs]
+
+
+async def test_a_job_given_up_passes_its_outcome_to_no_other():
+    shared = await process.Process.start()
+    first, second = (asyncio.create_task(shared.solve(EASY, Options(), 1)) for _ in range(2))
+    await asyncio.sleep(0)
+    time.sleep(0.2)  # Both replies are in the pipe, and neither is read.
+    first.cancel()
+    with pytest.raises(SolverFailed, match="another job"):
+        await second
+    await shared.ended()
