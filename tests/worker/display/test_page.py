@@ -210,6 +210,13 @@ async def test_midnight_starts_a_new_date_in_the_chosen_zone(page, stage):
     assert "Mon 2 Mar" not in (await settled(page))[0]
 
 
+async def test_a_date_at_the_edge_is_whole(page, stage):
+    day = train("1", ["A", "B"], "2026-09-30T08:00:00Z", minutes=100)
+    await show(page, stage, [levels(["A", "B"]), day], "from=2026-09-30T07:57:10Z&minutes=120")
+    (date,) = await boxes(times(page).filter(has_text="Wed"))
+    assert 0 <= date["x"] - (await page.locator("#times").bounding_box())["x"] < 5
+
+
 @pytest.mark.parametrize("link", ["", "zone=Europe/Brussels"])
 async def test_the_hour_repeats_when_the_clocks_go_back(page, stage, link):
     trains = [

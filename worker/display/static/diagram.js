@@ -6,7 +6,7 @@ import { Plot } from "./plot.js";
 import { byId, element, setText } from "./ui/dom.js";
 
 const BASE_FONT_PX = 13;
-const REST_MS = 120; // after which a slid picture is drawn anew
+const REST_MS = 120; // after which a rough picture is drawn anew
 export const TIMES_HEIGHT = 2.4 * BASE_FONT_PX;
 
 export class Diagram {
@@ -68,10 +68,10 @@ export class Diagram {
     if (content || time) this.#drawTimes();
     if (rows || time) this.#movedAt = performance.now();
     if (content) plot.drawAll(scale, this.named);
-    else if (!rows && !time && !plot.isSlid) plot.drawOverlay(scale);
-    else if (performance.now() - this.#movedAt > REST_MS || !plot.slide(scale))
-      plot.drawAll(scale, this.named);
-    if (plot.isSlid || Object.values(moving).some(Boolean)) this.invalidate();
+    else if (!rows && !time && !plot.isRough) plot.drawOverlay(scale);
+    else if (performance.now() - this.#movedAt > REST_MS) plot.drawAll(scale, this.named);
+    else plot.keepUp(scale, this.named);
+    if (plot.isRough || Object.values(moving).some(Boolean)) this.invalidate();
   }
 
   #drawTimes() {

@@ -1,6 +1,7 @@
 /**
  * The two canvases of the plot. Where drawing them takes longer than a frame, as it does without
- * a GPU, panning and zooming slide the last picture for a few frames at a time.
+ * a GPU, panning and zooming slide the last picture for a few frames at a time, and draw thinner
+ * lines in between.
  */
 
 import { drawGrid } from "./draw/axes.js";
@@ -16,8 +17,8 @@ const MOST_SLIDE = 0.14; // of the plot's width or height
 export class Plot {
   /** The trains as last drawn. */
   courses = [];
-  /** Whether the canvases show an earlier view, slid into place. */
-  isSlid = false;
+  /** Whether the canvases show a stopgap: an earlier view slid into place, or thinner lines. */
+  isRough = false;
   #drawnView = null;
   #frameMs = 0;
 
@@ -26,29 +27,40 @@ export class Plot {
   }
 
   /** @param scale screen pixels to a drawing unit */
-  drawAll(scale, named) {
+  drawAll(scale, named, hurry = false) {
     const { scene } = this;
-    const began = performance.now();
-    requestAnimationFrame(() => {
-      const ms = Math.min(performance.now() - began, 4 * SLOW_FRAME_MS); // a hidden tab has no frames
-      this.#frameMs += 0.4 * (ms - this.#frameMs);
-    });
+    if (!hurry) this.#timeFrame();
     const pen = this.#pen("trains", scale, true);
     this.courses = traceAll(scene);
     drawGrid(pen, scene, named);
-    drawTrains(pen, scene, this.courses);
+    drawTrains(pen, scene, this.courses, hurry);
     this.drawOverlay(scale);
     this.#drawnView = [scene.view.time, scene.view.rows].map(({ start, end }) => [start, end]);
     this.#transform("");
+    this.isRough = hurry;
   }
 
   drawOverlay(scale) {
     drawOverlay(this.#pen("overlay", scale, false), this.scene, this.courses);
   }
 
-  /** Slide the picture to the present view, if that is called for. Returns whether it was. */
-  slide(scale) {
-    if (this.#frameMs < SLOW_FRAME_MS) return false;
+  /** Show the present view, while it is being panned or zoomed. */
+  keepUp(scale, named) {
+    if (this.#frameMs < SLOW_FRAME_MS) this.drawAll(scale, named);
+    else if (!this.#slide(scale)) this.drawAll(scale, named, true);
+  }
+
+  #timeFrame() {
+    const began = performance.now();
+    requestAnimationFrame(() => {
+      // A hidden tab has no frames.
+      const ms = Math.min(performance.now() - began, 4 * SLOW_FRAME_MS);
+      this.#frameMs += 0.4 * (ms - this.#frameMs);
+    });
+  }
+
+  /** Slide the picture to the present view, if that is near. Returns whether it was. */
+  #slide(scale) {
     const { time, rows } = this.scene.view;
     const [x, y] = [time, rows].map((axis, index) => {
       const [from, to] = this.#drawnView[index].map((value) => axis.at(value));
@@ -67,7 +79,7 @@ export class Plot {
   }
 
   #transform(transform) {
-    this.isSlid = Boolean(transform);
+    this.isRough = Boolean(transform);
     for (const id of ["trains", "overlay"]) byId(id).style.transform = transform;
   }
 

@@ -128,7 +128,9 @@ export function drawTimes(pen, scene, height) {
     const changed = before !== null && zone.offsetAt(tick) !== zone.offsetAt(before);
     if (changed || before === null || zone.date(tick) !== zone.date(before)) {
       const note = changed ? zone.name(tick) : zone.date(tick);
-      pen.text(note, x, height - 23, { size: 10, align: "middle", colour: theme.muted });
+      const half = textWidth(note, 10) / 2 + 1;
+      const middle = clamp(x, half, time.length - half);
+      pen.text(note, middle, height - 23, { size: 10, align: "middle", colour: theme.muted });
     }
     before = tick;
   }

@@ -9,7 +9,8 @@ const DASH = [4, 3];
 const MOST_WIDE_COURSES = 250; // wide strokes cost several times as much as hairlines
 const MOST_SHADED_PLANS = 40;
 
-export function drawTrains(pen, scene, courses) {
+/** In a `hurry`, all strokes are hairlines. */
+export function drawTrains(pen, scene, courses, hurry = false) {
   const {
     view: { time, rows },
     theme,
@@ -17,7 +18,7 @@ export function drawTrains(pen, scene, courses) {
   } = scene;
   const cover = courses.reduce((sum, course) => sum + course.ink, 0) / (time.length * rows.length);
   const wide = courses.length <= MOST_WIDE_COURSES && cover < 0.12;
-  const width = wide ? clamp(2.1 - 8 * cover, 1.2, 1.8) : pen.hairline;
+  const width = wide && !hurry ? clamp(2.1 - 8 * cover, 1.2, 1.8) : pen.hairline;
   const alpha = chosenTrain ? 0.35 : 1;
   const leaping = courses.reduce((sum, course) => sum + course.leaps.length, 0);
   const faint = clamp(0.6 - leaping / 600, 0.2, 0.55) / Math.sqrt(Math.min(1, pen.hairline));
