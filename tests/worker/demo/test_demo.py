@@ -69,6 +69,17 @@ async def test_runs_when_installed_and_leaves_nothing_behind(source, stop, reque
     assert [path.name for path in home.iterdir()] == ["worker"]
 
 
+async def test_ctrl_c_while_the_worker_starts_leaves_nothing_behind():
+    async with running(*DEMO, start_new_session=True) as demo:
+        await demo.prints("Starting a worker")
+        await until(lambda: len(psutil.Process(demo.process.pid).children()) >= 2)
+        children = psutil.Process(demo.process.pid).children(recursive=True)
+        os.killpg(demo.process.pid, signal.SIGINT)
+        assert await demo.ends() == 0
+    await until(lambda: all(map(is_gone, children)))
+    assert "Traceback" not in demo.output
+
+
 async def test_replays_a_file_and_leaves_no_process_when_killed(tmp_path):
     file = tmp_path / "valley.csv"
     file.write_text("train,location,time\n1,A,08:00\n1,B,08:10\n1,C,08:20\n2,D,08:05\n2,B,08:15\n")
