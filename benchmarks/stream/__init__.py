@@ -1,0 +1,1 @@
+"""The worker on Apache Kafka: throughput, latency, memory and recovery."""
