@@ -172,7 +172,7 @@ class Pipeline:
 
         A quick choice shows whether anything has to move, and where the turns will be. A turn at
         the end of a chain can as well lie one location inside it, which may save moves, so the
-        thorough choice is made with the locations around those turns kept.
+        thorough choice keeps the locations around those turns and around the junctions that move.
         """
         from layout.stable.follow import follow
 
@@ -192,6 +192,9 @@ class Pipeline:
             if thorough or best is None or self._moves(best) <= 1 or deadline.passed():
                 break
             around = measure.around_turns(self._lines, measure.levels(best))
+            moved = measure.moved(self._was, best)
+            junctions = reduction.kept.intersection(u for v in moved for u in (v, *hops[v]))
+            around += [u for v in sorted(junctions) for u in hops[v]]
             if not reduction.kept.issuperset(around):
                 reduction, search = self._prove_again(around, deadline)
         return best
