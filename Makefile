@@ -45,7 +45,7 @@ constraints: ## Pin the newest versions that pyproject.toml allows
 	mv .cache/pins/list constraints.txt
 
 clean: ## Remove all that the other targets set up
-	rm -rf .venv .cache .hypothesis .mypy_cache .pytest_cache .ruff_cache build dist
+	rm -rf .venv .cache .mypy_cache .pytest_cache .ruff_cache build dist
 
 # Without Go, or if the build fails, the tests of the manifests say that kustomize is missing.
 tools:
