@@ -16,6 +16,7 @@ from worker.feeds.leftovers import WORKER_GROUP
 from worker.feeds.options import FILE
 from worker.feeds.plan import Plan, open_steps
 from worker.feeds.plan_options import feed_options
+from worker.feeds.player import Playback
 from worker.feeds.publisher import PATIENCE, publish
 from worker.feeds.sources import Steps
 from worker.kafka.connection import Connection
@@ -63,6 +64,9 @@ def command(
     """
     if prints and plan.replace:
         raise click.UsageError("--replace asks Kafka what a region holds, which --print does not.")
+    playback = plan.playback
+    if (playback.keep or playback.step != Playback.step) and not (playback.slides or plan.polling):
+        raise click.UsageError("--keep and --step need --speed, --window or a URL to poll.")
     report = Report()
     steps = open_steps(file, plan, report)
     if prints:

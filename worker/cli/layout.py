@@ -17,6 +17,7 @@ from worker.feeds.errors import counted
 from worker.feeds.network import Network, network_of
 from worker.feeds.options import FILE, selection_options
 from worker.feeds.previous import Previous, read_previous
+from worker.feeds.selection import DEFAULT_REGION, region_after
 
 
 def _check_picture(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
@@ -90,6 +91,8 @@ def command(
     if picture:
         from worker.display.picture import save_picture
 
+        if message.region == DEFAULT_REGION and selection.region is None:
+            message = msgspec.structs.replace(message, region=region_after(file))
         try:
             save_picture(picture, message, network.trains)
         except OSError as error:

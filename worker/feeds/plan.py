@@ -1,6 +1,5 @@
 """From FILE and the options of `feed` to the steps that are to be published."""
 
-import re
 from contextlib import aclosing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -15,7 +14,7 @@ from worker.feeds.reading import open_file
 from worker.feeds.realtime.polling import Polling
 from worker.feeds.realtime.snapshot import read_snapshot
 from worker.feeds.report import Report
-from worker.feeds.selection import DEFAULT_REGION, Selection
+from worker.feeds.selection import Selection, region_after
 from worker.feeds.sources import ChangeLog, Source, Step, Steps, regions
 
 
@@ -40,8 +39,7 @@ class Plan:
 
     def for_demo(self, file: Path) -> "Plan":
         """Fill in what the user left open so that there is something to watch."""
-        name = re.match(r"[\w -]{0,40}", file.resolve().name.removeprefix("-"))
-        selection = replace(self.selection, unnamed=(name and name[0].strip()) or DEFAULT_REGION)
+        selection = replace(self.selection, unnamed=region_after(file))
         if self.at_once or self.snapshots:
             return replace(self, selection=selection)
         showcase = not self.polling and self.playback.speed != 1

@@ -1,14 +1,22 @@
 """What to take from a file, and how to read it."""
 
+import re
 from dataclasses import dataclass
 from datetime import date, tzinfo
 from math import inf
+from pathlib import Path
 from typing import Literal
 
 from worker.feeds.clock import DAY, on_the_clock
 
 DEFAULT_REGION = "default"
 MEGABYTE = 1_000_000
+
+
+def region_after(file: Path) -> str:
+    """A name to show for a file's region, where nothing gives one."""
+    name = re.match(r"[\w -]{0,40}", file.resolve().name.removeprefix("-"))
+    return (name and name[0].strip()) or DEFAULT_REGION
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -64,6 +64,7 @@ def test_no_broker_is_a_failure():
         (PLAN, ("--realtime", URL, "--speed", "2"), "real time"),
         (PLAN, ("--realtime", URL, "--header", "s3cret"), "'NAME: VALUE'"),
         (PLAN, ("--poll", "5s"), "need --realtime with a URL"),
+        (PLAN, ("--keep", "1h"), "need --speed, --window"),
         (PLAN, ("--speed", "0"), "not a speed"),
         (PLAN, ("--window", "2"), "not a duration"),
         (PLAN, ("--at-once", "--speed", "2"), "does not go with"),

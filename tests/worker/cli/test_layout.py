@@ -113,6 +113,13 @@ def test_a_timetable_and_its_changes_have_one_layout():
     assert laid_out(json_lines(*printed("-", input=content)))[0] == laid_out(content)[0]
 
 
+def test_a_picture_with_no_region_is_headed_by_the_files_name(tmp_path):
+    (tmp_path / "winter.csv").write_text(sheet("ABC"))
+    result = stringline("layout", tmp_path / "winter.csv", "--picture", tmp_path / "out.svg")
+    assert json.loads(result.stdout)["region"] == "default"
+    assert ">winter<" in (tmp_path / "out.svg").read_text()
+
+
 def test_picture(tmp_path):
     laid_out(sheet(["Ashford", "Birchley"]), "--picture", tmp_path / "out.svg")
     assert ">Birchley<" in (tmp_path / "out.svg").read_text()

@@ -15,7 +15,6 @@ _DAYS_SEARCHED = 400
 
 
 class _Period(NamedTuple):
-    service: str
     first: date
     last: date
     weekdays: tuple[bool, ...]
@@ -28,7 +27,7 @@ class Calendar:
     """`services[day]` is the set of services that run on a day."""
 
     def __init__(self, archive: Archive) -> None:
-        self._periods: list[_Period] = []
+        self._periods: dict[_Period, set[str]] = defaultdict(set)
         self._added: dict[date, set[str]] = defaultdict(set)
         self._removed: dict[date, set[str]] = defaultdict(set)
         self.services = Memo(self._services)
@@ -48,13 +47,14 @@ class Calendar:
             days.update(first + timedelta(n) for n in range(min(length, _DAYS_SEARCHED)))
             days.update(last - timedelta(n) for n in range(min(length, len(_WEEKDAYS))))
         counts = {
-            day: sum(trips_of_service.get(service, 0) for service in self._services(day))
+            day: sum(filter(None, map(trips_of_service.get, self._services(day))))
             for day in sorted(days)
         }
         return +Counter(counts)
 
     def _services(self, day: date) -> set[str]:
-        regular = {period.service for period in self._periods if period.covers(day)}
+        covering = (services for period, services in self._periods.items() if period.covers(day))
+        regular = set[str]().union(*covering)
         return regular.difference(self._removed.get(day, ())).union(self._added.get(day, ()))
 
     def _read_periods(self, archive: Archive) -> None:
@@ -66,7 +66,7 @@ class Calendar:
                 weekdays = tuple(flag == "1" for flag in flags)
                 if any(weekdays):
                     start, end = max(parse_date(first), FIRST_DAY), min(parse_date(last), LAST_DAY)
-                    self._periods.append(_Period(service, start, end, weekdays))
+                    self._periods[_Period(start, end, weekdays)].add(service)
 
     def _read_exceptions(self, archive: Archive) -> None:
         dates, kinds = Memo(parse_date), {"1": self._added, "2": self._removed}
