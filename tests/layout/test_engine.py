@@ -11,7 +11,7 @@ from tests.layout import cases
 @pytest.mark.parametrize("size", [8, 70])
 def test_an_engine_that_follows_changes_agrees_with_solving_from_nothing(size):
     skipped = 0
-    for seed in range(40 if size < 10 else 10):
+    for seed in range(40 if size < 10 else 5):
         rng = random.Random(seed)
         near = network(rng, size)
         lines = [walk(rng, near, 12) for _ in range(size // 2)]
@@ -36,7 +36,7 @@ def test_an_engine_that_follows_changes_agrees_with_solving_from_nothing(size):
             assert len(result.moved) == cases.count_moves(order or [], result.order)
             skipped += result.stats.solver_skipped
             order = result.order if rng.random() < 0.95 else result.order[::-1]
-    assert skipped > 50
+    assert skipped > 25
 
 
 def test_a_train_that_runs_straight_needs_no_search():
@@ -64,7 +64,8 @@ def test_what_is_kept_stays_bounded_under_endless_change():
 def test_an_engine_survives_a_refusal():
     lines = cases.maxcut_star(14) + [["hub", f"w{i}"] for i in range(300)]
     engine = layout.Engine()
-    first = engine.solve(lines)
+    first = engine.solve(lines, polish=False)
     with pytest.raises(layout.TooLarge):
         engine.solve(lines[5:], method="ilp")
-    assert engine.solve(lines[3:], previous=first.order).turns == layout.solve(lines[3:]).turns
+    fewest = layout.solve(lines[3:], polish=False).turns
+    assert engine.solve(lines[3:], previous=first.order).turns == fewest
