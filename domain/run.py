@@ -32,7 +32,7 @@ class Run(msgspec.Struct, frozen=True, omit_defaults=True, gc=False, tag="run"):
     @property
     def ends(self) -> datetime:
         late = self.delay and self.delayed_from < len(self.events)
-        return self._delayed(self.events[-1].time) if late else self.events[-1].time
+        return self._delayed(self.events[-1:])[0] if late else self.events[-1].time
 
     def train_line(self) -> Line:
         """The locations in time order, repeats in a row merged. No delay changes it."""
@@ -46,9 +46,9 @@ class Run(msgspec.Struct, frozen=True, omit_defaults=True, gc=False, tag="run"):
         """The events with the delay applied."""
         if not self.delay:
             return self.events
-        late = []
-        for event in self.events[self.delayed_from :]:
-            time, planned = self._delayed(event.time), event.planned or event.time
+        late, events = [], self.events[self.delayed_from :]
+        for event, time in zip(events, self._delayed(events), strict=True):
+            planned = event.planned or event.time
             late.append(
                 Event(event.location, time, event.name, planned if planned != time else None)
             )
@@ -67,11 +67,13 @@ class Run(msgspec.Struct, frozen=True, omit_defaults=True, gc=False, tag="run"):
             reason = f"{start!r} is neither a location of the train nor a time with an offset"
             raise Rejected(Cause.BAD_FIELD, reason, field) from None
 
-    def _delayed(self, time: datetime) -> datetime:
-        time += timedelta(seconds=self.delay)
+    def _delayed(self, events: Iterable[Event]) -> list[datetime]:
+        delay = timedelta(seconds=self.delay)
+        times = [event.time + delay for event in events]
         if self.delay < 0 and self.delayed_from:
-            return max(time, self.events[self.delayed_from - 1].time)
-        return time
+            earliest = self.events[self.delayed_from - 1].time
+            return [max(time, earliest) for time in times]
+        return times
 
 
 class Cancelled(msgspec.Struct, frozen=True, omit_defaults=True, gc=False, tag="cancelled"):

@@ -12,7 +12,7 @@ from worker.stream.faust_app.table import StateTable, Tables
 from worker.stream.lease import Lease
 from worker.stream.settings import EMBEDDED_SESSION_TIMEOUT, SESSION_TIMEOUT, Settings
 
-_POLL_RECORDS = 500
+_POLL_RECORDS = 5000
 
 
 class _WithoutProducer(BootStrategy):
@@ -85,5 +85,5 @@ class App(faust.App):
 async def sort_into_inboxes(stream: faust.StreamT[bytes]) -> None:
     """Hand the changes to their partition, so that a slow one holds up no other."""
     async for event in stream.events():
-        delivery = cast(Delivery, event.message)
-        delivery.inbox.put(delivery.inputs)
+        for inbox, messages in cast(Delivery, event.message).shares.items():
+            inbox.put(messages)

@@ -2,7 +2,7 @@
 
 Faust's own loop drops records that it fetched around a rebalance, and makes up for that by seeking
 to the group's offset, which a new partition does not have. Here one task seeks, fetches and
-delivers, and each delivery is addressed to the inbox that it was fetched for.
+delivers, and each message is addressed to the inbox that it was fetched for.
 """
 
 import logging
@@ -42,9 +42,8 @@ _REFUSALS = (errors.GroupAuthorizationFailedError, errors.TopicAuthorizationFail
 class Delivery(ConsumerMessage):
     """The records of one fetch as one event: an agent gets only one in each turn of the loop."""
 
-    __slots__ = ("inbox", "inputs")
-    inbox: Inbox
-    inputs: list[Input]
+    __slots__ = ("shares",)
+    shares: dict[Inbox, list[Input]]
 
 
 class _Thread(driver.AIOKafkaConsumerThread):
@@ -123,8 +122,7 @@ class Consumer(driver.Consumer):
                 await self.sleep(_FETCH_MS / 1000 if self.app.rebalancing else _RETRY_PAUSE)
                 continue
             self.fetched_at = monotonic()
-            for partition, records in fetched.items():
-                await self._deliver(TP(*partition), inboxes[partition], records)
+            await self._deliver(fetched, inboxes)
 
     async def _fetch(
         self, inboxes: Mapping[TopicPartition, Inbox]
@@ -136,15 +134,24 @@ class Consumer(driver.Consumer):
         fetched = await self._thread.call_thread(self._thread.fetch, seeks, wanted)
         return cast(dict[TopicPartition, list[ConsumerRecord]], fetched)
 
-    async def _deliver(self, tp: TP, inbox: Inbox, records: list[ConsumerRecord]) -> None:
-        if not records or self.inboxes.get(tp.partition) is not inbox:
+    async def _deliver(
+        self,
+        fetched: Mapping[TopicPartition, list[ConsumerRecord]],
+        inboxes: Mapping[TopicPartition, Inbox],
+    ) -> None:
+        now = time()
+        current = [tp for tp in fetched if self.inboxes.get(tp.partition) is inboxes[tp]]
+        shares = {inboxes[tp]: [_input(record, now) for record in fetched[tp]] for tp in current}
+        if not shares:
             return
-        now, last = time(), records[-1]
+        for inbox, messages in shares.items():
+            inbox.expect(messages)
+        tp, first = TP(*current[0]), fetched[current[0]][0]
         delivery = Delivery(
             *tp,
-            last.offset,
+            first.offset,
             now,
-            last.timestamp_type,
+            first.timestamp_type,
             headers=None,
             key=None,
             value=b"",
@@ -152,8 +159,7 @@ class Consumer(driver.Consumer):
             tp=tp,
             generation_id=self.app.consumer_generation_id,
         )
-        delivery.inbox, delivery.inputs = inbox, [_input(record, now) for record in records]
-        inbox.expect(delivery.inputs)
+        delivery.shares = shares
         await self.callback(delivery)
 
 
