@@ -12,6 +12,7 @@ from typing import Any
 import click
 from aiokafka import AIOKafkaConsumer
 
+from worker.kafka.rights import check_rights
 from worker.kafka.topics import ensure_topics
 from worker.stream.audit import Audit
 from worker.stream.faust_app.app import App
@@ -73,6 +74,8 @@ async def _serve(settings: Settings, pool: Pool, monitor: Monitor) -> None:
         replication=settings.replication,
         create=settings.create_topics,
     )
+    read = (topics.changes, settings.state_topic, topics.layouts, topics.trains)
+    await check_rights(connection, settings.group, read)
     app = App(settings, await connection.probe())
     audit = Audit(connection, (topics.layouts, topics.trains))
     surveyor = AIOKafkaConsumer(**connection.client_options())

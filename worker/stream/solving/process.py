@@ -43,7 +43,11 @@ class Process:
             start_new_session=True,  # Ctrl-C is for the worker, which then drains.
         )
         process = cls(child)
-        await process._exchange(b"", START_TIMEOUT)
+        try:
+            await process._exchange(b"", START_TIMEOUT)
+        except asyncio.CancelledError:
+            await process.ended()  # Or its pipes outlive the event loop.
+            raise
         return process
 
     @property
