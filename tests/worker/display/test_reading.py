@@ -61,10 +61,8 @@ async def test_a_train_too_fast_for_the_rows_it_skips_is_faint(page, stage, minu
     assert [opacity < 1 for opacity in opacities] == [elsewhere, False]
 
 
-@in_browser
-async def test_trains_labels_never_overlap_and_a_late_train_keeps_its_own(page, stage):
-    running = [*every_two_minutes(60, ORDER), train("late", ORDER[::-1], late=7)]
-    await show(page, stage, [levels(ORDER), *running])
+async def labels_apart(page):
+    """The labels in the plot, once it is clear that no two share a point."""
     async with page.expect_download() as started:
         await page.keyboard.press("s")
     await page.goto("about:blank")
@@ -81,5 +79,22 @@ async def test_trains_labels_never_overlap_and_a_late_train_keeps_its_own(page, 
             return [label.textContent, cells];
         })""")
     labels = {text: set(cells) for text, cells in covered}
-    assert "late +7" in labels and len(labels) > 15
     assert [(a, b) for a, b in combinations(labels, 2) if labels[a] & labels[b]] == []
+    return labels.keys()
+
+
+@in_browser
+async def test_trains_labels_never_overlap_and_a_late_train_keeps_its_own(page, stage):
+    running = [*every_two_minutes(60, ORDER), train("late", ORDER[::-1], late=7)]
+    await show(page, stage, [levels(ORDER), *running])
+    labels = await labels_apart(page)
+    assert "late +7" in labels and len(labels) > 15
+
+
+@in_browser
+async def test_no_label_lies_under_the_clock(page, stage):
+    order = [*ORDER, *(f"Stop {number}" for number in range(40))]
+    below = train("below", order[9:], at=datetime.fromisoformat(MORNING))
+    on_top = train("under the clock", "AB", "2026-03-02T07:45:00+01:00", minutes=30)
+    await show(page, stage, [levels(order), below, on_top])
+    assert {"below", "08:00"} <= await labels_apart(page)

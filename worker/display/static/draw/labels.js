@@ -7,10 +7,11 @@ const SIZE = 10.5;
 const CELL = 5;
 const LIFT = 7.5; // from the course to the middle of the letters
 const STRAIGHT = 4; // how far a course may stray from a line and still carry a label
+const CLOCK_ROOM = 22; // kept free along the top, where the clock's own label travels
 const MOST_HIDDEN = 0.2; // share of a label's length under which other trains may pass
 
-export function drawLabels(pen, { view, theme }, courses, alpha) {
-  const sheet = new Sheet(view);
+export function drawLabels(pen, { view, theme, clock }, courses, alpha) {
+  const sheet = new Sheet(view, clock === null ? CELL : CLOCK_ROOM);
   for (const { runs } of courses) for (const path of runs) sheet.addCourse(path);
   const tolerance = view.rows.length / view.rows.span < SIZE ? 0 : MOST_HIDDEN;
   const late = ({ train }) => Number(train.isOffPlan);
@@ -41,7 +42,8 @@ const [FREE, COURSE, LABEL] = [0, 1, 2];
 
 /** The plot as a grid of cells. It moves with the diagram, so that panning moves no label. */
 class Sheet {
-  constructor({ time, rows }) {
+  constructor({ time, rows }, headroom) {
+    this.headroom = headroom;
     [this.width, this.height] = [time.length, rows.length];
     [this.left, this.top] = [time, rows].map(
       (axis) => (((axis.at(0) % CELL) + CELL) % CELL) - CELL,
@@ -88,7 +90,8 @@ class Sheet {
     const cells = [];
     for (let step = 0; step <= steps; step++) {
       const [x, y] = [x0 + ((x1 - x0) * step) / steps, y0 + ((y1 - y0) * step) / steps];
-      const inside = x > CELL && y > CELL && x < this.width - CELL && y < this.height - CELL;
+      const inside =
+        x > CELL && x < this.width - CELL && y > this.headroom && y < this.height - CELL;
       const [column, row] = [Math.floor((x - this.left) / CELL), Math.floor((y - this.top) / CELL)];
       cells.push(inside ? column + this.columns * row : null);
     }
