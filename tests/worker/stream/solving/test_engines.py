@@ -35,6 +35,8 @@ def test_a_regions_engine_is_kept_within_bounds(monkeypatch):
 )
 def test_the_open_engine_takes_over(monkeypatch, options, lines, reason):
     monkeypatch.setitem(sys.modules, "gurobipy", None)
+    monkeypatch.delitem(sys.modules, "layout.exact.gurobi", raising=False)
+    monkeypatch.delattr("layout.exact.gurobi", raising=False)
     outcome = engines.Engines().solve(Job("north", lines), options, 2)
     assert outcome.fallback[0] == reason
     assert set(outcome.result.order) == {place for line in lines for place in line}
