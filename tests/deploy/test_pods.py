@@ -130,8 +130,10 @@ def test_the_metrics_pass_promtool_and_are_in_the_manual(worker):
     run("promtool", "check", "metrics", input=metrics)
     page = (ROOT / "docs" / "operations.md").read_text("utf-8")
     names = re.findall(r"^# TYPE stringline_(\w+)", metrics, re.MULTILINE)
+    table = page.partition("\n## Metrics\n")[2].partition("\n## ")[0]
+    first_column = "".join(re.findall(r"^\|([^|]*)", table, re.MULTILINE))
     assert names
-    assert [name for name in names if f"`{name}`" not in page] == []
+    assert set(re.findall(r"`(\w+)`", first_column)) == set(names)
 
 
 def selectors(query):

@@ -1,13 +1,17 @@
 """A real worker meeting the broker. tests/deploy/test_pods.py does the same with SCRAM."""
 
 import json
+from dataclasses import astuple
 
 import pytest
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 
-from tests.kafka.secured import KEY_PASSWORD, PASSWORD, USER
-from tests.worker.stream.workers import WorkerProcess
+from tests.kafka.secured import KEY_PASSWORD, PASSWORD, RESTRICTED_USERS, USER, grant
+from tests.worker.stream.workers import WorkerProcess, group_of
+from worker.kafka.connection import Connection
 from worker.kafka.process import LOOPBACK, free_port
+from worker.kafka.topics import ensure_topics
+from worker.stream.settings import state_topic
 
 EVENTS = [{"location": place, "time": "2025-05-12T08:00:00Z"} for place in "AB"]
 CHANGE = {"type": "set_train", "region": "north", "train": "1", "events": EVENTS}
@@ -40,8 +44,8 @@ async def test_works_on_a_secured_broker_and_logs_no_secret(secured, topics, lis
         assert KEY_PASSWORD not in worker.log()
 
 
-def last_words(address, topics, *flags):
-    with WorkerProcess(address, topics, *flags) as worker:
+def last_words(address, topics, *flags, env=None):
+    with WorkerProcess(address, topics, *flags, env=env) as worker:
         assert worker.process.wait(120) == 1
         assert "Traceback" not in worker.log()
         return worker.log()
@@ -57,3 +61,18 @@ def test_an_unreachable_broker_ends_it_with_a_plain_message(topics):
 def test_unfit_topics_end_it_with_a_plain_message(kafka, topics):
     said = last_words(kafka.address, topics, "--no-create-topics")
     assert f"{topics.changes} is missing" in said
+
+
+@pytest.mark.apache_kafka
+async def test_missing_rights_end_it_with_a_plain_message(secured, topics):
+    user, state = RESTRICTED_USERS[0], state_topic(group_of(topics), topics)
+    owner = Connection(secured.addresses["PLAINTEXT"])
+    async with owner.admin() as admin:
+        await grant(admin, user, "topic", state, "Write")
+        for name in astuple(topics):
+            await grant(admin, user, "topic", name, "Read", "Write")
+    await ensure_topics(owner, topics, changelogs=[state], partitions=1)
+    flags = ("--sasl-mechanism=SCRAM-SHA-512", f"--sasl-username={user}")
+    env = {"STRINGLINE_SASL_PASSWORD": PASSWORD}
+    said = last_words(secured.addresses["SASL"], topics, *flags, env=env)
+    assert said.endswith(f"Read:\n  - topic {state}\n  - group {group_of(topics)} (--group)\n")
