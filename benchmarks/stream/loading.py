@@ -1,6 +1,7 @@
 """A timetable fed train by train, each laid out before the next, against one fed in one batch."""
 
 import asyncio
+from collections.abc import Sequence
 from contextlib import aclosing
 from itertools import zip_longest
 from pathlib import Path
@@ -26,7 +27,7 @@ INSTANCES = ("septa-peak", "lirr-peak", "metra-peak")
 SHUFFLES = 5
 
 
-def _feeds(path: Path, name: str) -> list[list[Change]]:
+def _feeds(path: Path, name: str) -> list[Sequence[Change]]:
     """A region for each way of feeding: one batch, the file's order, and the shuffled orders."""
     trains = read_changes(path, f"{name} batch")
     orders = [trains, *(Random(seed).sample(trains, len(trains)) for seed in range(SHUFFLES))]
@@ -45,7 +46,7 @@ async def _laid_out(worker: WorkerProcess, changes: int) -> None:
 
 
 async def _last_layouts(bench: Rig) -> dict[str, Layout]:
-    found = {}
+    found: dict[str, Layout] = {}
     async with aclosing(follow(Connection(bench.address), [bench.topics.layouts])) as batches:
         async for batch in batches:
             found |= {r.key.decode(): decode(r.value, type=Layout) for r in batch.records}

@@ -41,7 +41,7 @@ class Railway:
 
     def __init__(self, producer, topics):
         self.producer, self.topics = producer, topics
-        self.regions, self.refused = {}, set()
+        self.regions, self.refused, self.sent = {}, set(), 0
         self.layouts, self.trains, self.rejections = {}, {}, {}
         #: Every message of the layouts topic, by region.
         self.history = {}
@@ -51,6 +51,7 @@ class Railway:
 
     async def send_raw(self, *messages):
         sent = [await self.producer.send(self.topics.changes, v, key=k) for k, v in messages]
+        self.sent += len(sent)
         for (key, value), place in zip(messages, await asyncio.gather(*sent), strict=True):
             try:
                 change = read(Input(0, 0, key, value))

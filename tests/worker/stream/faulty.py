@@ -12,6 +12,7 @@ from aiokafka import AIOKafkaClient
 from worker.cli import main
 from worker.stream.faust_app import app
 from worker.stream.faust_app.consumer import Consumer
+from worker.stream.faust_app.table import StateTable
 from worker.stream.tenure import Tenure
 from worker.stream.writer import Writer
 
@@ -22,6 +23,15 @@ STEPS = {
     "trains": "_publish_trains",
     "layouts": "_publish_layouts",
 }
+CRASHES = [
+    "before-rejections",
+    "after-rejections",
+    "amid-rows",
+    "after-rows",
+    "after-trains",
+    "before-layouts",
+    "after-layouts",
+]
 
 
 def die():
@@ -86,6 +96,8 @@ def install(place, mark):
                 await asyncio.Event().wait()
 
         app.sort_into_inboxes = stuck
+    elif place == "endless-restore":
+        StateTable.restore = lambda *_: asyncio.Event().wait()
     elif place == "broken-consumer":
         Consumer._deliver = None
     else:

@@ -12,6 +12,7 @@ from domain.changes import Batch, CancelTrain, DelayTrain
 from tests.domain.made_up import set_train
 from tests.kafka.apache import FAST_COMPACTION, ApacheKafka
 from tests.worker.stream.clients import committed, configure_state_topic, railway, ready, until
+from tests.worker.stream.faulty import CRASHES
 from tests.worker.stream.traffic import traffic
 from tests.worker.stream.workers import WorkerProcess, group_of
 from worker.kafka.connection import Connection
@@ -19,16 +20,6 @@ from worker.kafka.follow import follow
 from worker.stream.settings import state_topic
 
 pytestmark = pytest.mark.apache_kafka
-
-CRASHES = [
-    "before-rejections",
-    "after-rejections",
-    "amid-rows",
-    "after-rows",
-    "after-trains",
-    "before-layouts",
-    "after-layouts",
-]
 
 
 def worker(kafka, topics, fault=None):

@@ -180,6 +180,17 @@ async def test_a_stuck_stream_is_not_alive(kafka, topics):
             await until(lambda: "stopped applying" in worker.get("/healthz")[1])
 
 
+async def test_a_long_recovery_is_alive_but_not_ready(kafka, topics):
+    faulty = {"env": {"FAULT": "endless-restore"}, "module": "tests.worker.stream.faulty"}
+    async with railway(kafka.address, topics) as rail:
+        await rail.send(set_train("IC", "AB"))
+        with WorkerProcess(kafka.address, topics, "--stuck-after=2", **faulty) as worker:
+            await until(lambda: worker.get("/readyz") == (503, "restoring partitions [0, 1]\n"))
+            await asyncio.sleep(3)
+            await until(lambda: worker.get("/healthz")[0] == 200)
+            assert worker.get("/readyz")[0] == 503
+
+
 async def test_a_fault_in_faust_ends_the_worker(kafka, topics):
     faulty = {"env": {"FAULT": "broken-consumer"}, "module": "tests.worker.stream.faulty"}
     async with railway(kafka.address, topics) as rail:
