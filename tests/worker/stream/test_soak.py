@@ -21,6 +21,8 @@ pytestmark = [pytest.mark.soak, pytest.mark.apache_kafka]
 FAULTS = int(os.environ.get("STRINGLINE_SOAK_FAULTS", 60))
 SEED = int(os.environ.get("STRINGLINE_SOAK_SEED", 1))
 SESSION = 3
+#: Enough for each partition to have one, so that every worker comes to each step of a commit.
+REGIONS = [f"region {number}" for number in range(24)]
 #: Far below the ten minutes of real use, so that the changelog is compacted during the run.
 COMPACTION = {"min.compaction.lag.ms": "60000", "segment.ms": "5000"}
 
@@ -95,7 +97,7 @@ async def test_nothing_is_lost(topics):
         faults = havoc.plan()
         async with railway(kafka.address, topics, partitions=6) as rail:
             await configure_state_topic(kafka.address, topics, COMPACTION)
-            async with traffic(rail, SEED, pause=0.05):
+            async with traffic(rail, SEED, pause=0.05, regions=REGIONS):
                 for number, fault in enumerate(faults, 1):
                     while len(havoc.workers) < 2:
                         havoc.start()

@@ -10,23 +10,23 @@ from tests.domain.made_up import random_change, set_train
 REGIONS = [f"region {number}" for number in range(6)]
 
 
-def changes(seed):
+def changes(seed, regions=REGIONS):
     """Each round also adds a train that stays, so that no later change can hide a lost one."""
     random = Random(seed)
     for step in count():
         yield [
-            *(random_change(random, region, step) for region in random.sample(REGIONS, 4)),
+            *(random_change(random, region, step) for region in random.sample(regions, 4)),
             set_train(f"{seed}.{step}", "AB", region=f"ledger {step % 4}"),
         ]
 
 
 @asynccontextmanager
-async def traffic(railway, seed, pause=0.02):
+async def traffic(railway, seed, pause=0.02, regions=REGIONS):
     """Send changes for as long as the block runs."""
     ended = False
 
     async def send():
-        for step in changes(seed):
+        for step in changes(seed, regions):
             await railway.send(*step)
             await asyncio.sleep(pause)
             if ended:
