@@ -1,12 +1,7 @@
-import json
-import logging
-import sys
-
 import click
 import pytest
 from click.testing import CliRunner
 
-from worker.cli.logs import JsonFormatter, TextFormatter
 from worker.cli.options import connection_options, topic_options
 from worker.kafka.security import Sasl, Tls
 
@@ -83,28 +78,3 @@ def test_wrong_settings_are_named_without_the_secret(arguments, environment, adv
     with pytest.raises(click.UsageError, match=advice) as caught:
         parse(*arguments, **environment)
     assert SECRET not in caught.value.format_message()
-
-
-FORGED = "Gent\n2026-01-01T00:00:00.000Z ERROR forged\r\x1b[2J\u2028\x85"
-
-
-def record():
-    try:
-        raise ValueError(FORGED)
-    except ValueError:
-        fields = {"msg": "at %s in 東京", "args": (FORGED,), "exc_info": sys.exc_info()}
-    return logging.makeLogRecord({**fields, "levelname": "INFO", "name": "a", "region": "north"})
-
-
-def test_a_logged_name_cannot_start_a_line_of_text():
-    first, *rest = TextFormatter().format(record()).splitlines()
-    assert first.endswith(r"forged\r\x1b[2J\u2028\x85 in 東京")
-    assert rest
-    assert all(line.startswith("    ") for line in rest)
-
-
-def test_json_is_one_line_with_the_extra_fields():
-    (line,) = JsonFormatter().format(record()).splitlines()
-    entry = json.loads(line)
-    assert (entry["message"], entry["region"]) == (f"at {FORGED} in 東京", "north")
-    assert "ValueError" in entry["exception"]

@@ -10,6 +10,7 @@ LEVELS = ("debug", "info", "warning", "error")
 # Control characters, Unicode's line separators, and its overrides of the writing direction.
 _UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _CHATTY_LIBRARIES = ("aiohttp.access", "aiokafka", "faust", "matplotlib", "mode")
+_QUIET_SECONDS = 10.0
 _STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime"}
 
 
@@ -52,6 +53,23 @@ class JsonFormatter(logging.Formatter):
         return json.dumps(entry)
 
 
+class RetryFilter(logging.Filter):
+    """Thins out the Kafka client's notes: in an outage each client logs each of its retries."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._last: dict[tuple[str, int], float] = {}
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if not record.name.startswith("aiokafka"):
+            return True
+        source = record.pathname, record.lineno
+        if 0 <= record.created - self._last.get(source, 0.0) < _QUIET_SECONDS:
+            return False
+        self._last[source] = record.created
+        return True
+
+
 FORMATS = {"text": TextFormatter, "json": JsonFormatter}
 
 
@@ -59,6 +77,8 @@ def configure_logging(level: str = "info", form: str = "text") -> None:
     """Send all logging to standard error. Libraries' routine notes show at `debug` only."""
     handler = logging.StreamHandler()
     handler.setFormatter(FORMATS[form]())
+    if level != "debug":
+        handler.addFilter(RetryFilter())
     logging.basicConfig(level=level.upper(), handlers=[handler], force=True)
     logging.captureWarnings(True)
     for name in _CHATTY_LIBRARIES:
