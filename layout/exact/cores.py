@@ -10,15 +10,11 @@ holds throughout, and a solution with no such literal is optimal. When a weight 
 the cores that drew on it are undone, and the rest of the proof stands.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from math import inf
 
 from layout.clock import Deadline
 from layout.exact.sat import Counter, Sat
-
-_EFFORT = 20
-"""Propagations for each assumption, after which a core is not cheap to find."""
 
 
 @dataclass(slots=True)
@@ -65,22 +61,11 @@ class Objective:
             if not core.weight:
                 self._users[literal].pop()
 
-    def exhaust(self, literals: list[int], deadline: Deadline) -> None:
-        """Collect the cores that are cheap to find among `literals`, and list the new literals."""
-        while True:
-            assumed = self._assumptions(literals)
-            while self._sat.attempt(assumed, _EFFORT * len(assumed)) is False:
-                deadline.check()
-                self._take(assumed)
-            if not self._unrelaxed:
-                return
-            literals += self._relax()
-
     def minimise(self, deadline: Deadline, target: float = inf) -> bool:
         """True if the solver now holds an optimal solution; False if none costs under `target`."""
         while self.bound < target:
             self._relax()
-            assumed = self._assumptions(self.residual)
+            assumed = self._guard + [x for x, weight in self.residual.items() if weight]
             while not self._sat.solve(assumed, deadline):
                 if not self._take(assumed) or self.bound >= target:
                     return False
@@ -103,10 +88,6 @@ class Objective:
         if len(affordable) > slack:
             self._sat.add((-guard, Counter(self._sat, affordable, slack).at_most(slack)))
 
-    def _assumptions(self, literals: Iterable[int]) -> list[int]:
-        residual = self.residual
-        return self._guard + [x for x in literals if residual[x]]
-
     def _take(self, assumed: list[int]) -> bool:
         """Book the solver's core, and drop what it used up from `assumed`. False if it is empty."""
         members = self._sat.core()
@@ -125,27 +106,25 @@ class Objective:
                 assumed.remove(member)
         return True
 
-    def _relax(self) -> list[int]:
+    def _relax(self) -> None:
         """Add the soft literals that the latest cores call for. Putting this off saves calls."""
-        added = []
         for core in self._unrelaxed:
             if core.weight:
-                added += self._extend(core)
+                self._extend(core)
                 for member in core.members:
                     if source := self._source.get(member):
                         source.drawn = max(source.drawn, source.limits.index(member) + 1)
                         if source.drawn == len(source.limits):
-                            added += self._extend(source)
+                            self._extend(source)
         self._unrelaxed.clear()
-        return added
 
-    def _extend(self, core: _Core) -> list[int]:
+    def _extend(self, core: _Core) -> bool:
         limit = len(core.limits) + 1
         if limit >= len(core.members):
-            return []
+            return False
         if core.counter is None:
             core.counter = Counter(self._sat, core.members, limit)
         core.limits.append(literal := core.counter.at_most(limit))
         self.residual[literal] = core.weight
         self._source[literal] = core
-        return [literal]
+        return True

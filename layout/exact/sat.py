@@ -23,15 +23,11 @@ class Sat:
         self.patience: float = inf
         """Slices that may still end undecided before `solve` gives up."""
 
-    def attempt(self, assumptions: list[int], propagations: int) -> bool | None:
-        self._solver.prop_budget(propagations)
-        verdict: bool | None = self._solver.solve_limited(assumptions)
-        return verdict
-
     def solve(self, assumptions: list[int], deadline: Deadline) -> bool:
         while self.patience > 0:
             deadline.check()
-            verdict = self.attempt(assumptions, _SLICE + 20 * self._solver.nof_vars())
+            self._solver.prop_budget(_SLICE + 20 * self._solver.nof_vars())
+            verdict: bool | None = self._solver.solve_limited(assumptions)
             if verdict is not None:
                 return verdict
             self.patience -= 1

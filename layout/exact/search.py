@@ -10,15 +10,11 @@ from math import inf
 
 from layout import dag
 from layout.clock import Deadline, OutOfTime
-from layout.exact import districts
 from layout.exact.cores import Objective
 from layout.exact.model import Model
 from layout.exact.problem import Answer, Problem, Triple
 from layout.exact.sat import Sat
 from layout.lines import Arc, Line
-
-_DISTRICT = 250
-"""Triples and locations in the smallest district that is searched on its own."""
 
 
 class Search:
@@ -36,7 +32,6 @@ class Search:
             add((self.model.literal(*arc),))
         self._straight: dict[Triple, int] = {}
         self._weights = dict(problem.triples)
-        self._swept = len(problem.triples) <= 2 * _DISTRICT
         self.turns = Objective(self.sat, {self.straight(t): w for t, w in self._weights.items()})
         self._pairs_at_start = len(self.model.before)
         self._size_at_start = 0
@@ -88,9 +83,6 @@ class Search:
         """An optimal order; none if the bound reaches `target` or the time is up."""
         order = None
         try:
-            if not self._swept:
-                self._sweep(deadline)
-                self._swept = True
             goal = target - self.problem.forced
             found = self.acyclic(lambda: self.turns.minimise(deadline, goal), self.problem.edges())
             order = found[0] if found else None
@@ -114,24 +106,6 @@ class Search:
                 self.sat.add(cycle)
                 self.sat.add([-x for x in cycle])
         return None
-
-    def _sweep(self, deadline: Deadline) -> None:
-        """Collect cores district by district, from the small to the large.
-
-        A SAT call costs as much as it has assumptions, so this keeps the total near linear.
-        """
-        literals: dict[str, list[int]] = {v: [] for v in self.problem.kept}
-        for triple in self.problem.triples:
-            literals[triple[1]].append(self._straight[triple])
-        size = {v: len(own) + 1 for v, own in literals.items()}
-        largest = sum(size.values()) // 2
-        for a, b in districts.merges(self.problem.edges(), size):
-            deadline.check()
-            for one, other in ((a, b), (b, a)):
-                if _DISTRICT <= size[one] <= min(largest, 3 * size[other]):
-                    self.turns.exhaust(literals[one], deadline)
-            literals[a] += literals.pop(b)
-            size[a] += size[b]
 
     def _reweigh(self, triples: list[Triple]) -> None:
         now, before = self.problem.triples, self._weights

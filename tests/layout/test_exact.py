@@ -10,7 +10,7 @@ import pytest
 import layout
 from benchmarks.instances import answers, read_lines
 from benchmarks.walks import walks
-from layout.exact import model, parts, search
+from layout.exact import model, parts
 from layout.exact.problem import Problem
 from layout.lines import normalise, tally
 from tests.layout import cases
@@ -75,13 +75,6 @@ def test_cycles_left_out_of_a_wide_decomposition_are_still_forbidden(monkeypatch
         rng = random.Random(seed)
         lines = [rng.sample("ABCDEFGH", 4) for _ in range(rng.randint(3, 12))]
         assert_optimal(lines, layout.solve(lines, solver=solver), cases.fewest_turns(lines))
-
-
-def test_searching_district_by_district_finds_the_same_optimum(monkeypatch):
-    monkeypatch.setattr(search, "_DISTRICT", 2)
-    for seed in range(200):
-        lines = walks(seed, size=9, trains=12)
-        assert_optimal(lines, layout.solve(lines, polish=False), cases.fewest_turns(lines))
 
 
 def test_parts_solved_apart_give_the_optimum_of_the_whole(monkeypatch):
