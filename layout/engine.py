@@ -1,7 +1,8 @@
 """The entry point: one solve, or a series of them on a network that changes."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from contextlib import suppress
+import gc
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from itertools import chain
 from math import isfinite
 
@@ -96,7 +97,8 @@ class Engine:
             result = self._stand_still(counts, request, clock) if request.previous else None
             if result is None:
                 pipeline = Pipeline(normalise(counts), request, clock, self._search)
-                result = pipeline.run()
+                with _collector_paused():
+                    result = pipeline.run()
                 self._search, self._level = pipeline.search, measure.levels(result.order)
         except BaseException:
             self._counts, self._order, self._search = {}, [], None
@@ -142,6 +144,18 @@ class Engine:
         reduced = min(self._stats.reduced_locations or len(order), len(order))
         stats = Stats("none", clock.phases, len(order), reduced, self._stats.width, True)
         return Result(order, turns, turns, stats=stats)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A solve makes many objects and hardly a cycle. Looking for cycles would only slow it."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 def _runs(lines: Iterable[Sequence[str]], times: Iterable[Sequence[float]]) -> Runs:

@@ -65,7 +65,7 @@ class Objective:
         """True if the solver now holds an optimal solution; False if none costs under `target`."""
         while self.bound < target:
             self._relax()
-            assumed = self._guard + [x for x, weight in self.residual.items() if weight]
+            assumed = dict.fromkeys(self._guard + [x for x, w in self.residual.items() if w])
             while not self._sat.solve(assumed, deadline):
                 if not self._take(assumed) or self.bound >= target:
                     return False
@@ -88,7 +88,7 @@ class Objective:
         if len(affordable) > slack:
             self._sat.add((-guard, Counter(self._sat, affordable, slack).at_most(slack)))
 
-    def _take(self, assumed: list[int]) -> bool:
+    def _take(self, assumed: dict[int, None]) -> bool:
         """Book the solver's core, and drop what it used up from `assumed`. False if it is empty."""
         members = self._sat.core()
         if self._guard:
@@ -103,7 +103,7 @@ class Objective:
             residual[member] -= core.weight
             self._users.setdefault(member, []).append(core)
             if not residual[member]:
-                assumed.remove(member)
+                del assumed[member]
         return True
 
     def _relax(self) -> None:

@@ -1,6 +1,6 @@
 """An incremental SAT solver that can be held to a deadline."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from math import inf
 
@@ -23,7 +23,7 @@ class Sat:
         self.patience: float = inf
         """Slices that may still end undecided before `solve` gives up."""
 
-    def solve(self, assumptions: list[int], deadline: Deadline) -> bool:
+    def solve(self, assumptions: Collection[int], deadline: Deadline) -> bool:
         while self.patience > 0:
             deadline.check()
             self._solver.prop_budget(_SLICE + 20 * self._solver.nof_vars())

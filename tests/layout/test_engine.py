@@ -1,3 +1,4 @@
+import gc
 import random
 from collections import Counter
 
@@ -69,3 +70,15 @@ def test_an_engine_survives_a_refusal():
         engine.solve(lines[5:], method="ilp")
     fewest = layout.solve(lines[3:], polish=False).turns
     assert engine.solve(lines[3:], previous=first.order).turns == fewest
+
+
+@pytest.mark.parametrize("running", [False, True])
+def test_the_garbage_collector_is_left_as_it_was(running):
+    (gc.enable if running else gc.disable)()
+    try:
+        layout.solve(["ABCAB"])
+        with pytest.raises(layout.TooLarge):
+            layout.solve([[str(n) for n in range(300)]], method="ilp", reductions=())
+        assert gc.isenabled() == running
+    finally:
+        gc.enable()
