@@ -86,7 +86,7 @@ class Objective:
             else:
                 affordable += [literal] * weight
         if len(affordable) > slack:
-            self._sat.add((-guard, Counter(self._sat, affordable, slack).at_most(slack)))
+            self._sat.add((-guard, Counter(self._sat, affordable).at_most(slack)))
 
     def _take(self, assumed: dict[int, None]) -> bool:
         """Book the solver's core, and drop what it used up from `assumed`. False if it is empty."""
@@ -123,7 +123,7 @@ class Objective:
         if limit >= len(core.members):
             return False
         if core.counter is None:
-            core.counter = Counter(self._sat, core.members, limit)
+            core.counter = Counter(self._sat, core.members)
         core.limits.append(literal := core.counter.at_most(limit))
         self.residual[literal] = core.weight
         self._source[literal] = core

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import combinations
 from math import inf
 
 from pysat.card import ITotalizer
@@ -11,6 +12,8 @@ from layout.clock import Deadline, OutOfTime
 
 _SLICE = 50_000
 """Propagations between looks at the clock. Counted in work, so the search is reproducible."""
+_PAIRWISE = 10
+"""Up to so many literals, a clause for each pair is cheaper than a totalizer."""
 
 
 class Sat:
@@ -64,24 +67,24 @@ class Sat:
 class Counter:
     """Counts how many of some literals are false, with a totalizer that grows on demand."""
 
-    def __init__(self, sat: Sat, literals: list[int], limit: int) -> None:
-        self._sat = sat
-        self._top = next(sat.numbers)
-        self._tree = ITotalizer([-x for x in literals], ubound=limit, top_id=self._top)
-        self._hand_over(len(self._tree.cnf.clauses))
+    def __init__(self, sat: Sat, literals: list[int]) -> None:
+        self._sat, self._literals = sat, literals
+        self._tree: ITotalizer | None = None
 
     def at_most(self, limit: int) -> int:
         """A literal that allows no more than `limit` false ones, fewer than there are."""
-        if limit >= len(self._tree.rhs):
-            self._top = next(self._sat.numbers)
-            self._tree.increase(ubound=limit, top_id=self._top)
-            self._hand_over(self._tree.nof_new)
+        sat, top = self._sat, next(self._sat.numbers)
+        if limit == 1 and len(self._literals) <= _PAIRWISE:
+            for one, other in combinations(self._literals, 2):
+                sat.add((-top, one, other))
+            return top
+        if self._tree is None:
+            self._tree = ITotalizer([-x for x in self._literals], ubound=limit, top_id=top)
+        elif limit >= len(self._tree.rhs):
+            self._tree.increase(ubound=limit, top_id=top)
+        for clause in self._tree.cnf.clauses:
+            sat.add(clause)
+        self._tree.cnf.clauses.clear()
+        for _ in range(self._tree.top_id - top):
+            next(sat.numbers)
         return -int(self._tree.rhs[limit])
-
-    def _hand_over(self, new: int) -> None:
-        clauses = self._tree.cnf.clauses
-        for clause in clauses[len(clauses) - new :]:
-            self._sat.add(clause)
-        clauses.clear()
-        for _ in range(self._tree.top_id - self._top):
-            next(self._sat.numbers)
