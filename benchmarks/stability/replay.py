@@ -1,6 +1,7 @@
 """A morning in steps of five minutes, each layout starting from the one before."""
 
 from pathlib import Path
+from random import Random
 from statistics import median
 from time import perf_counter
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from layout import measure
 
 _NETWORKS = ("nyc-subway", "slovakia", "belgium", "germany", "gb")
 _SHARES = (0.0, 0.02, 0.05, 0.1, 0.2, 0.5)
+_RENAMINGS = 5
 
 Steps = list[list[list[str]]]
 
@@ -49,6 +51,13 @@ def _replay(steps: Steps, *, afresh: bool = False, share: float = 0.0) -> Totals
     return Totals(turns, moved, seconds, order)
 
 
+def _renamed(steps: Steps, seed: int) -> Steps:
+    """The same morning with its names shuffled, which breaks every tie another way."""
+    names = sorted({v for lines in steps for line in lines for v in line})
+    new = dict(zip(names, Random(seed).sample(names, len(names)), strict=True))
+    return [[[new[v] for v in line] for line in lines] for lines in steps]
+
+
 def _row(name: str, steps: Steps) -> list[object]:
     kept, afresh = _replay(steps), _replay(steps, afresh=True)
     last = [(tuple(line), 1) for line in steps[-1]]
@@ -56,13 +65,15 @@ def _row(name: str, steps: Steps) -> list[object]:
         measure.span(last, measure.levels(r.order)) for r in (kept, layout.solve(steps[-1]))
     )
     times = [ms(median(kept.seconds[1:])), ms(max(kept.seconds[1:]))]
-    return [name, kept.turns, kept.moved, afresh.moved, *times, f"{old / new:.2f}"]
+    others = [_replay(_renamed(steps, seed)).moved for seed in range(_RENAMINGS)]
+    moves = [f"{kept.moved:,}", f"{min(others):,} to {max(others):,}", f"{afresh.moved:,}"]
+    return [name, f"{kept.turns:,}", *moves, *times, f"{old / new:.2f}"]
 
 
 def run(folder: Path) -> None:
     table(
         "The morning replay",
-        ["network", "turns", "moved", "moved if afresh", "median step, ms", "slowest, ms", "drift"],
+        ["network", "turns", "moved", "renamed", "afresh", "step, ms", "slowest, ms", "drift"],
         (_row(name, steps) for name, steps in _mornings(folder).items()),
     )
 
