@@ -1,4 +1,4 @@
-"""Timing and Markdown tables for the layout benchmarks."""
+"""Timing and Markdown tables for the benchmarks."""
 
 import gc
 from collections.abc import Callable, Iterable, Sequence
@@ -19,6 +19,12 @@ def timed(work: Callable[[], T], repeats: int = 9, patience: float = 2.0) -> tup
         seconds.append(perf_counter() - start)
         if len(seconds) == repeats or sum(seconds) > patience:
             return median(seconds), value
+
+
+def alternated(*works: Callable[[], object], rounds: int = 15) -> list[float]:
+    """The median seconds of each. They take turns, so that a slow spell hits all alike."""
+    seconds = [[timed(work, 1)[0] for work in works] for _ in range(rounds)]
+    return [median(column) for column in zip(*seconds, strict=True)]
 
 
 def ms(seconds: float) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import layout
 from benchmarks.instances import find, read_lines
-from benchmarks.report import ms, table, timed
+from benchmarks.report import alternated, ms, table
 
 
 def linked(lines: list[list[str]], copies: int, ring: bool) -> list[list[str]]:
@@ -21,44 +21,51 @@ def linked(lines: list[list[str]], copies: int, ring: bool) -> list[list[str]]:
     return [line for part in parts for line in part] + links
 
 
-def _peak_megabytes() -> float:
+def _solve(lines: list[list[str]]) -> int:
+    result = layout.solve(lines, polish=False)
+    if not result.optimal:
+        raise AssertionError("not proved")
+    return result.turns
+
+
+def _solve_and_weigh(lines: list[list[str]]) -> float:
+    _solve(lines)
     status = Path("/proc/self/status").read_text()
     return int(status.partition("VmHWM:")[2].split()[0]) / 1024
 
 
-def _measure(path: Path, copies: int, ring: bool = False) -> tuple[float, float, int]:
-    lines = linked(read_lines(path), copies, ring)
-    seconds, result = timed(partial(layout.solve, lines, polish=False), 5, 4.0)
-    if not result.optimal:
-        raise AssertionError("not proved")
-    return seconds, _peak_megabytes(), result.turns
-
-
-def _in_a_new_process(path: Path, copies: int, ring: bool = False) -> tuple[float, float, int]:
+def _megabytes(lines: list[list[str]]) -> float:
+    """The peak of a new process that solves `lines`."""
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-        return pool.submit(_measure, path, copies, ring).result()
+        return pool.submit(_solve_and_weigh, lines).result()
+
+
+def _against_rc2(name: str, lines: list[list[str]]) -> list[str]:
+    from benchmarks.solver import cold, paper
+
+    cold.baseline(lines, paper.rc2, _solve(lines))  # for its check of the optimum
+    ours, theirs = alternated(partial(_solve, lines), partial(paper.solve, lines, paper.rc2))
+    return [name, ms(ours), ms(theirs), f"{theirs / ours:.1f}", f"{_megabytes(lines):.0f}"]
+
+
+def _tenfold(name: str, lines: list[list[str]]) -> list[str]:
+    networks = [linked(lines, *shape) for shape in ((1, False), (10, False), (10, True))]
+    seconds = alternated(*(partial(_solve, network) for network in networks))
+    memory = [_megabytes(network) for network in networks]
+    ratios = (f"{column[i] / column[0]:.1f}" for i in (1, 2) for column in (seconds, memory))
+    return [name, ms(seconds[0]), f"{memory[0]:.0f}", *ratios]
 
 
 def run(folder: Path) -> None:
-    from benchmarks.solver import cold, paper
-
     paths = find(folder)
-    rows: list[list[str]] = []
-    for name in sorted(paths.keys() & {"gb-day", "france-day"}):
-        ours, peak, turns = _in_a_new_process(paths[name], 1)
-        theirs = cold.baseline(read_lines(paths[name]), paper.rc2, turns) or 0
-        rows.append([name, ms(ours), ms(theirs), f"{theirs / ours:.1f}", f"{peak:.0f}"])
     table(
-        "Against stratified RC2", ["instance", "ours, ms", "RC2, ms", "ratio", "process, MB"], rows
+        "Against stratified RC2",
+        ["instance", "ours, ms", "RC2, ms", "ratio", "process, MB"],
+        (_against_rc2(n, read_lines(paths[n])) for n in ("france-day", "gb-day") if n in paths),
     )
-
-    rows = []
-    for name, path in find(folder, "*-peak").items():
-        one = _in_a_new_process(path, 1)
-        if one[2]:
-            rows.append([name, ms(one[0]), f"{one[1]:.0f}"])
-            for ring in (False, True):
-                ten = _in_a_new_process(path, 10, ring)
-                rows[-1] += [f"{ten[0] / one[0]:.1f}", f"{ten[1] / one[1]:.1f}"]
-    header = ["instance", "one, ms", "one, MB", "row, time", "memory", "ring, time", "memory"]
-    table("Ten linked copies against one", header, rows)
+    peaks = ((name, read_lines(path)) for name, path in find(folder, "*-peak").items())
+    table(
+        "Ten linked copies against one",
+        ["instance", "one, ms", "one, MB", "row, time", "memory", "ring, time", "memory"],
+        (_tenfold(name, lines) for name, lines in peaks if _solve(lines)),
+    )
