@@ -39,9 +39,9 @@ async def run_demo(steps: Steps, listener: socket.socket, broker_port: int, repo
                     tasks.create_task(run_display(listener, connection, _TOPICS))
                     tasks.create_task(print_outputs(connection, _TOPICS, report))
                     await _until_ready(worker_port)
-                    report.note(f"Its metrics are at http://{LOOPBACK}:{worker_port}/metrics")
                     page = click.style(page_address(listener), bold=True)
                     click.echo(f"\nThe diagram is live at {page} until Ctrl-C.\n")
+                    report.note(f"The worker's /metrics are on port {worker_port}.")
                     await publish(steps, connection, _TOPICS, report)
             except ExceptionGroup as failures:
                 raise failures.exceptions[0] from None
