@@ -14,6 +14,7 @@ from layout.lines import Line, Lines, difference, normalise, tally
 from layout.pipeline import SEARCH_UNTIL, Pipeline
 from layout.request import Request, Runs
 from layout.result import Result, Stats
+from layout.stable.admit import admit
 
 
 class Engine:
@@ -108,7 +109,7 @@ class Engine:
         return result
 
     def _stand_still(self, counts: Lines, request: Request, clock: Clock) -> Result | None:
-        """The previous order, if the kept proof can be mended to show that it is still optimal."""
+        """The previous order and its newcomers, if the kept proof can be mended to fit them."""
         if request.method != "auto" or request.solver == "gurobi" or request.refresh is not None:
             return None
         order, level, turns = request.previous, self._level, self._turns
@@ -117,8 +118,10 @@ class Engine:
         if fresh:
             level, turns = measure.levels(order), 0
         recount = difference({}, counts) if fresh else changed
-        if not all(v in level for line, _ in recount for v in line):
-            return None
+        if strangers := {line: n for line, n in recount if not all(v in level for v in line)}:
+            if (grown := admit(order, normalise(strangers), request.remembered)) is None:
+                return None
+            order, level = grown, measure.levels(grown)
         turns += measure.turns(recount, level)
         if fresh or any(n < 0 and line not in counts for line, n in changed):
             present = set().union(*counts)

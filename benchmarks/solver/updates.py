@@ -21,7 +21,7 @@ Trains = list[tuple[str, ...]]
 
 
 def _changes(lines: Trains, kind: str) -> Iterator[tuple[Trains, Trains]]:
-    """States before and after. A rerouted train takes the shortest way round one of its hops."""
+    """States before and after. A train is rerouted round one hop, or diverted to a new place."""
     rng = random.Random(0)
     graph: nx.Graph[str] = nx.Graph(hop for line in lines for hop in pairwise(line))
     for i in rng.sample(range(len(lines)), len(lines)):
@@ -30,6 +30,9 @@ def _changes(lines: Trains, kind: str) -> Iterator[tuple[Trains, Trains]]:
             yield others, lines
         elif kind == "cancelled":
             yield lines, others
+        elif kind == "diverted":
+            at = rng.randrange(len(line))
+            yield lines, [*others, (*line[:at], "a new location", *line[at + 1 :])]
         elif len(line) > 1:
             at = rng.randrange(len(line) - 1)
             a, b = line[at : at + 2]
@@ -75,6 +78,6 @@ def run(folder: Path) -> None:
             _row(name, [tuple(line) for line in read_lines(paths[name])], kind)
             for name in _INSTANCES
             if name in paths
-            for kind in ("added", "cancelled", "rerouted")
+            for kind in ("added", "cancelled", "rerouted", "diverted")
         ),
     )

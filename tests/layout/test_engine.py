@@ -50,6 +50,28 @@ def test_a_train_that_runs_straight_needs_no_search():
     assert second.stats.solver_skipped
 
 
+def test_new_and_returning_locations_are_mostly_fitted_in_without_a_search():
+    skipped = 0
+    for seed in range(40):
+        rng = random.Random(seed)
+        near = network(rng, 30)
+        lines = [walk(rng, near, 12) for _ in range(15)]
+        engine = layout.Engine()
+        first = engine.solve(lines).order
+        at = rng.randint(0, len(lines[0]))
+        diverted = [[*lines[0][:at], "new", "newer", *lines[0][at:]], *lines[1:]]
+        second = engine.solve(diverted, previous=first)
+        assert second.optimal and second.turns == cases.count_turns(diverted, second.order)
+        assert second.turns == layout.solve(diverted).turns
+        if second.stats.solver_skipped:
+            skipped += 1
+            assert [v for v in second.order if v in first] == first
+            assert engine.solve(lines, previous=second.order).order == first
+            third = engine.solve(diverted, previous=first, remembered=second.order)
+            assert third.order == second.order and third.stats.solver_skipped
+    assert skipped > 20
+
+
 def test_what_is_kept_stays_bounded_under_endless_change():
     rng = random.Random(0)
     near = network(rng, 16)
