@@ -5,6 +5,7 @@ import logging
 from pathlib import Path
 
 import click
+import psutil
 
 from benchmarks.instances import FOLDER
 from benchmarks.stream import latency, loading, recovery, throughput
@@ -48,7 +49,10 @@ def main(parts: tuple[str, ...], instances: Path, rates: tuple[float, ...]) -> N
         raise click.ClickException("Apache Kafka needs Java 17 or later and Maven.")
     logging.getLogger("aiokafka").setLevel(logging.CRITICAL)
     with apache.ApacheKafka() as kafka:
+        psutil.cpu_times_percent()
         asyncio.run(_run(kafka.address, parts or PARTS, list(rates), instances))
+        if stolen := getattr(psutil.cpu_times_percent(), "steal", 0):
+            print(f"\nThis machine's host withheld {stolen:.0f}% of the processors' time.")
 
 
 if __name__ == "__main__":

@@ -95,6 +95,6 @@ async def run(address: str, trains: list[SetTrain], rates: list[float]) -> None:
         "p99",
         "solve p50",
         "solve p99",
-        "target for p99",
+        "100 + 2 solve p99",
     ]
     table("Change to layout, ms", header, rows)
