@@ -18,8 +18,8 @@ from tests.worker.stream.workers import WorkerProcess
 
 pytestmark = [pytest.mark.soak, pytest.mark.apache_kafka]
 
-FAULTS = int(os.environ.get("STRINGLINE_SOAK_FAULTS", 60))
-SEED = int(os.environ.get("STRINGLINE_SOAK_SEED", 1))
+FAULTS = int(os.environ.get("STRINGLINE_TEST_SOAK_FAULTS", 60))
+SEED = int(os.environ.get("STRINGLINE_TEST_SOAK_SEED", 1))
 SESSION = 3
 #: Enough for each partition to have one, so that every worker comes to each step of a commit.
 REGIONS = [f"region {number}" for number in range(24)]
