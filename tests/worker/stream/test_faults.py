@@ -23,13 +23,7 @@ pytestmark = pytest.mark.apache_kafka
 
 
 def worker(kafka, topics, fault=None):
-    return WorkerProcess(
-        kafka.address,
-        topics,
-        "--session-timeout=2",
-        env={"FAULT": fault or ""},
-        module="tests.worker.stream.faulty" if fault else "worker",
-    )
+    return WorkerProcess(kafka.address, topics, "--session-timeout=2", fault=fault)
 
 
 def first_trains(region):

@@ -37,13 +37,11 @@ class Havoc:
         return [worker for worker in self.all if worker.process.poll() is None]
 
     def start(self, fault=None):
-        module = "tests.worker.stream.faulty" if fault else "worker"
         worker = WorkerProcess(
             self.kafka.address,
             self.topics,
             f"--session-timeout={SESSION}",
-            env={"FAULT": fault or ""},
-            module=module,
+            fault=fault,
         )
         self.all.append(self.stack.enter_context(worker))
         return worker

@@ -171,9 +171,8 @@ async def test_an_aborted_transaction_is_not_applied(kafka, topics):
 
 
 async def test_a_stuck_stream_is_not_alive(kafka, topics):
-    faulty = {"env": {"FAULT": "stuck-agent"}, "module": "tests.worker.stream.faulty"}
     async with railway(kafka.address, topics) as rail:
-        with WorkerProcess(kafka.address, topics, "--stuck-after=3", **faulty) as worker:
+        with WorkerProcess(kafka.address, topics, "--stuck-after=3", fault="stuck-agent") as worker:
             await ready(worker)
             await until(lambda: worker.get("/healthz")[0] == 200)
             await rail.send(set_train("IC", "AB"))
@@ -181,10 +180,11 @@ async def test_a_stuck_stream_is_not_alive(kafka, topics):
 
 
 async def test_a_long_recovery_is_alive_but_not_ready(kafka, topics):
-    faulty = {"env": {"FAULT": "endless-restore"}, "module": "tests.worker.stream.faulty"}
     async with railway(kafka.address, topics) as rail:
         await rail.send(set_train("IC", "AB"))
-        with WorkerProcess(kafka.address, topics, "--stuck-after=2", **faulty) as worker:
+        with WorkerProcess(
+            kafka.address, topics, "--stuck-after=2", fault="endless-restore"
+        ) as worker:
             await until(lambda: worker.get("/readyz") == (503, "restoring partitions [0, 1]\n"))
             await asyncio.sleep(3)
             await until(lambda: worker.get("/healthz")[0] == 200)
@@ -192,10 +192,9 @@ async def test_a_long_recovery_is_alive_but_not_ready(kafka, topics):
 
 
 async def test_a_fault_in_faust_ends_the_worker(kafka, topics):
-    faulty = {"env": {"FAULT": "broken-consumer"}, "module": "tests.worker.stream.faulty"}
     async with railway(kafka.address, topics) as rail:
         await rail.send(set_train("IC", "AB"))
-        with WorkerProcess(kafka.address, topics, **faulty) as worker:
+        with WorkerProcess(kafka.address, topics, fault="broken-consumer") as worker:
             await until(lambda: worker.process.poll() == 1)
             assert "not callable" in worker.log()
 

@@ -27,7 +27,7 @@ def group_of(topics: Topics) -> str:
 
 
 class WorkerProcess:
-    """Starts on entering, and is killed on leaving. `module` may wrap the command in faults."""
+    """Starts on entering, and is killed on leaving. `fault` names one of faulty.py."""
 
     def __init__(
         self,
@@ -36,7 +36,10 @@ class WorkerProcess:
         *flags: str,
         env: Mapping[str, str] | None = None,
         module: str = "worker",
+        fault: str | None = None,
     ) -> None:
+        if fault:
+            module, env = "tests.worker.stream.faulty", {**(env or {}), "FAULT": fault}
         self.port = free_port()
         self._command = [
             *(sys.executable, "-m", module, "worker", f"--brokers={address}"),
