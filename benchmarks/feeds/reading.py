@@ -12,11 +12,10 @@ from datetime import date
 from io import TextIOWrapper
 from multiprocessing import get_context
 from pathlib import Path
-from statistics import median
 from zipfile import ZipFile
 
 from benchmarks.instances import FOLDER
-from benchmarks.report import ms, table, timed
+from benchmarks.report import alternated, ms, table
 from worker import feeds
 
 FILES = {
@@ -51,15 +50,11 @@ def read(path: Path, day: date) -> int:
 
 
 def measure(path: Path, day: date) -> list[object]:
-    plain, ours = [], []
-    for _ in range(ROUNDS):
-        plain.append(timed(lambda: iterate(path), repeats=1)[0])
-        seconds, events = timed(lambda: read(path, day), repeats=1)
-        ours.append(seconds)
+    events = read(path, day)
+    plain, ours = alternated(lambda: iterate(path), lambda: read(path, day), rounds=ROUNDS)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak * (1 if sys.platform == "darwin" else 1024) / 1e6
-    ratio = f"{median(ours) / median(plain):.1f}"
-    return [path.name, f"{events:,}", ms(median(plain)), ms(median(ours)), ratio, round(megabytes)]
+    return [path.name, f"{events:,}", ms(plain), ms(ours), f"{ours / plain:.1f}", round(megabytes)]
 
 
 def main() -> None:
